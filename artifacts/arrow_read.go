@@ -41,6 +41,7 @@ func readStored(data []byte) (Table, error) {
 type readLimits struct {
 	cells, bytes int
 	foreign      bool
+	visit        func(Table) // if set, it is lent each batch of rows, and none is kept
 }
 
 func readArrow(data []byte, limits readLimits) (t Table, err error) {
@@ -79,10 +80,11 @@ func readArrow(data []byte, limits readLimits) (t Table, err error) {
 	if !limits.foreign && len(sources) != claimed.columns {
 		return Table{}, errors.New("it has a type of column that a stored table never has")
 	}
-	if !limits.foreign {
-		if err := t.reserve(claimed.rows, len(data)); err != nil {
-			return Table{}, err
-		}
+	if !limits.foreign && !t.fitsIn(claimed.rows, len(data)) {
+		return Table{}, errInflates
+	}
+	if !limits.foreign && limits.visit == nil {
+		t.reserve(claimed.rows)
 	}
 	for {
 		batch, err := file.Read()
@@ -94,6 +96,10 @@ func readArrow(data []byte, limits readLimits) (t Table, err error) {
 		}
 		for c, source := range sources {
 			budget.appendValues(&t.Columns[c], batch.Column(source), int(batch.NumRows()))
+		}
+		if limits.visit != nil {
+			limits.visit(t)
+			t.truncate()
 		}
 	}
 }
@@ -112,16 +118,24 @@ func openStream(data []byte, allocator memory.Allocator) (batchReader, error) {
 	return ipc.NewReader(bytes.NewReader(data), ipc.WithAllocator(allocator))
 }
 
-// reserve makes room for a stored table's rows, if a file of some size can really hold them.
+// fitsIn reports whether a file of some size can really hold a stored table's rows.
 // Columns that shared their buffers would let a small file fill the memory.
-func (t *Table) reserve(rows, fileBytes int) error {
+func (t *Table) fitsIn(rows, fileBytes int) bool {
 	bits := 0
 	for _, c := range t.Columns {
 		bits += map[Type]int{Float: 64, Int: 64, Text: 32, Bool: 1}[c.Type]
 	}
-	if rows*bits > 8*fileBytes {
-		return errInflates
+	return rows*bits <= 8*fileBytes
+}
+
+func (t *Table) truncate() {
+	for i := range t.Columns {
+		c := &t.Columns[i]
+		c.Floats, c.Ints, c.Texts, c.Bools = c.Floats[:0], c.Ints[:0], c.Texts[:0], c.Bools[:0]
 	}
+}
+
+func (t *Table) reserve(rows int) {
 	for i := range t.Columns {
 		switch c := &t.Columns[i]; c.Type {
 		case Float:
@@ -134,7 +148,6 @@ func (t *Table) reserve(rows, fileBytes int) error {
 			c.Bools = slices.Grow(c.Bools, rows)
 		}
 	}
-	return nil
 }
 
 // emptyTable has a column for each field that can be read, and gives those fields' indices.

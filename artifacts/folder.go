@@ -131,6 +131,16 @@ func (f *Folder) Table(file File) (Table, error) {
 	return t, f.Damaged(file.Name, err)
 }
 
+// Scan reads a listed table one batch of rows at a time. Visit must not keep a batch's slices.
+func (f *Folder) Scan(file File, visit func(Table)) error {
+	content, err := f.Read(file)
+	if err != nil {
+		return err
+	}
+	_, err = readArrow(content, readLimits{cells: limit.StoredCells, bytes: len(content), visit: visit})
+	return f.Damaged(file.Name, err)
+}
+
 var errHash = errors.New("its SHA-256 is not the one in " + ManifestFile)
 
 func readListed(root *os.Root, file File) ([]byte, error) {

@@ -77,6 +77,7 @@ func openPredictor(dir, name, response string) (q question, err error) {
 		return q, err
 	}
 	var unread error // a summary does without a damaged table, but a prediction must not
+	findings.Scan = nil
 	findings.Table = func(name string) (table artifacts.Table, err error) {
 		if slices.Contains(results.Tables(), name) && unread == nil {
 			table, unread = results.Table(name)

@@ -57,7 +57,14 @@ func (c *console) printResults(results *engine.Results, full bool) error {
 func findingsOf(results *engine.Results) (view.Findings, error) {
 	study, err := results.Declarations()
 	present := func(s view.Stored) view.Section { return stages.KindOf(s.Procedure.Kind).Present(s) }
-	return view.Findings{Study: study, Results: results.Results, Warnings: results.Warnings, Table: results.Table, Present: present}, err
+	simulated := map[string]bool{}
+	for _, p := range results.Procedures() {
+		for _, s := range p.Stages {
+			simulated[p.Address] = simulated[p.Address] || s.Runs > 0
+		}
+	}
+	return view.Findings{Study: study, Results: results.Results, Warnings: results.Warnings, Table: results.Table, Present: present,
+		Scan: results.Scan, Simulated: simulated}, err
 }
 
 func expectLine(expects []engine.Expect) string {

@@ -42,11 +42,16 @@ func leading[T any](all []T, measure func(T) float64) []T {
 
 func (p presenter) figures() view.Group {
 	g, observed := view.Group{Title: "The candidates"}, map[string][]float64{}
-	for _, o := range p.Rows("observations") {
-		observed[o.Text("candidate")] = append(observed[o.Text("candidate")], o.Number("value"))
-	}
 	best, _ := p.result.Candidates.Get(p.result.Best)
 	byMean := leading(p.result.Candidates, func(c namedCandidate) float64 { return math.Abs(float64(c.Value.Mean - best.Mean)) })
+	for _, c := range lists.First(byMean, view.MostBars) {
+		observed[c.Name] = []float64{}
+	}
+	p.EachRow("observations", func(o view.Row) {
+		if name := o.Text("candidate"); observed[name] != nil {
+			observed[name] = append(observed[name], o.Number("value"))
+		}
+	})
 	bySD := leading(p.result.Candidates, func(c namedCandidate) float64 { return float64(c.Value.SD) })
 	rivals := leading(p.Rows("pairs").Where("other", p.result.Best), func(pair view.Row) float64 { return math.Abs(pair.Number("difference")) })
 	g.Draw(view.SomeBars(chart.Intervals, lists.Each(byMean, func(c namedCandidate) chart.Row {

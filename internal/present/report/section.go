@@ -33,7 +33,7 @@ func (s *Study) section(stored view.Stored) section {
 	}
 	laid := section{Address: address, Cost: prose.Count(runs, "run"), Answer: presented.Answer, Tiles: page.Tiles,
 		Graph: laneOf(stored.Procedure, s.Stages[address])}
-	if len(stored.Runs()) == 0 {
+	if !stored.HasRuns() {
 		laid.Cost = prose.Count(runs, "observation")
 	}
 	for _, g := range page.Groups {

@@ -81,6 +81,28 @@ func rowsOf(table *artifacts.Table) Rows {
 	return rows
 }
 
+// copyTo appends rows from one table to another, which is empty or has the same columns.
+func (rows Rows) copyTo(to *artifacts.Table) {
+	if len(rows) == 0 {
+		return
+	}
+	for at, from := range rows[0].table.Columns {
+		if at == len(to.Columns) {
+			to.Columns = append(to.Columns, artifacts.Column{Name: from.Name, Type: from.Type, Role: from.Role})
+		}
+		c := &to.Columns[at]
+		c.Floats, c.Ints = appendAt(c.Floats, from.Floats, rows), appendAt(c.Ints, from.Ints, rows)
+		c.Texts, c.Bools = appendAt(c.Texts, from.Texts, rows), appendAt(c.Bools, from.Bools, rows)
+	}
+}
+
+func appendAt[T any](to, from []T, rows Rows) []T {
+	for i := 0; i < len(rows) && rows[i].index < len(from); i++ {
+		to = append(to, from[rows[i].index])
+	}
+	return to
+}
+
 // Where keeps the rows that have a text in a column.
 func (rows Rows) Where(column, text string) Rows {
 	return lists.Keep(rows, func(r Row) bool { return r.Text(column) == text })

@@ -21,12 +21,37 @@ type Stored struct {
 
 // Rows reads one of the procedure's tables. One that the procedure did not make has no rows.
 func (s Stored) Rows(table string) Rows {
-	return slices.Clone(s.findings.rows(s.Procedure.Address() + "." + table))
+	name := s.Procedure.Address() + "." + table
+	return slices.Clone(s.findings.once(name, func() artifacts.Table {
+		whole, _ := s.findings.Table(name)
+		return whole
+	}))
+}
+
+// EachRow visits the rows of a table that may be too long to hold. A row is good only during its visit.
+func (s Stored) EachRow(table string, visit func(Row)) {
+	s.findings.scan(s.Procedure.Address()+"."+table, func(batch artifacts.Table) {
+		for i := range batch.Rows() {
+			visit(Row{&batch, i})
+		}
+	})
 }
 
 // Runs reads the procedure's simulation runs, of which recorded data have none.
 func (s Stored) Runs() Rows {
-	return s.findings.rows(artifacts.RunsTable).Where("procedure", s.Procedure.Address())
+	address := s.Procedure.Address()
+	return slices.Clone(s.findings.once(address, func() (own artifacts.Table) {
+		s.findings.scan(artifacts.RunsTable, func(batch artifacts.Table) { rowsOf(&batch).Where("procedure", address).copyTo(&own) })
+		return own
+	}))
+}
+
+// HasRuns reports whether the procedure simulated.
+func (s Stored) HasRuns() bool {
+	if s.findings.Simulated != nil {
+		return s.findings.Simulated[s.Procedure.Address()]
+	}
+	return len(s.Runs()) > 0
 }
 
 // Variable finds a factor or a noise variable. One that the study lacks has only its name.

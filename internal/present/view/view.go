@@ -64,6 +64,10 @@ type Findings struct {
 	Table    func(name string) (artifacts.Table, error)
 	Present  func(Stored) Section // by the procedure's kind
 
+	// These spare the reading of a long table whole. Either may be nil.
+	Scan      func(name string, visit func(artifacts.Table)) error
+	Simulated map[string]bool // whether each procedure made runs
+
 	read map[string]Rows
 }
 
@@ -112,14 +116,22 @@ func saving(r *result.Common) string {
 		prose.Count(r.IndependentRuns, "run"), r.Runs)
 }
 
-// rows reads a table once.
-func (f *Findings) rows(name string) Rows {
-	if _, read := f.read[name]; !read {
+// once keeps the rows that have been read under a name.
+func (f *Findings) once(name string, read func() artifacts.Table) Rows {
+	if _, known := f.read[name]; !known {
 		if f.read == nil {
 			f.read = map[string]Rows{}
 		}
-		table, _ := f.Table(name)
-		f.read[name] = rowsOf(&table)
+		f.read[name] = rowsOf(new(read()))
 	}
 	return f.read[name]
+}
+
+// scan visits a table in batches. As elsewhere, one that cannot be read has no rows.
+func (f *Findings) scan(name string, visit func(artifacts.Table)) {
+	if f.Scan != nil {
+		_ = f.Scan(name, visit)
+	} else if table, err := f.Table(name); err == nil {
+		visit(table)
+	}
 }

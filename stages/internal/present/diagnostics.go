@@ -18,7 +18,7 @@ func (f *Metamodel) Diagnostics() view.Group {
 		if float64(len(residuals)) < f.Number("observations") {
 			g.Note += " The plots show an even sample of the observations, and every outlier."
 		}
-		if f.Procedure.Streams != spec.Independent && len(f.Runs()) > 0 {
+		if f.Procedure.Streams != spec.Independent && f.HasRuns() {
 			g.Note += " Runs that share random numbers have residuals that move together."
 		}
 		g.Draw(residualPlot(residuals.Points("fitted", "residual"), "Residuals against the fit", "fitted "+f.scaleTitle(),

@@ -36,7 +36,7 @@ func page(s view.Stored, own view.Page, streams spec.Streams, caveat string) vie
 	if len(s.Rows("validation")) > 0 {
 		methods = append(methods, Irizarry.Cite("Fresh replicates at the best settings gave a 95% interval for predicted minus simulated"))
 	}
-	if sharing, shared := streamMethods[streams]; shared && len(s.Runs()) > 0 {
+	if sharing, shared := streamMethods[streams]; shared && s.HasRuns() {
 		methods = append(methods, Donohue.Cite(sharing+caveat+", and standard errors allow for their correlation"))
 	}
 	return view.Page{Tiles: own.Tiles, Groups: slices.Concat(own.Groups, []view.Group{pilot(s), decisions(s)}), Methods: methods}
