@@ -36,7 +36,7 @@ func TestATablePastTheLimitOnCellsIsNeitherWrittenNorRead(t *testing.T) {
 
 func TestAStoredTableCannotClaimMoreRowsThanItsFileHolds(t *testing.T) {
 	table := NewTable("t", Floats("x"), Texts("name"))
-	if tight, short := table.reserve(1000, 12_000), table.reserve(1000, 11_999); tight != nil || short != errInflates {
+	if tight, short := table.fitsIn(1000, 12_000), table.fitsIn(1000, 11_999); !tight || short {
 		t.Errorf("got %v and %v", tight, short)
 	}
 }
