@@ -25,13 +25,13 @@ type Folder struct {
 
 // Open reads a results folder's manifest and verifies every stored file.
 func Open(dir string) (*Folder, error) {
-	root, err := os.OpenRoot(dir + string(filepath.Separator) + ".") // the suffix keeps a FIFO from being opened
+	root, err := openFolder(dir)
 	if err != nil {
-		return nil, fault.Inputf("%s is not a results folder: %v.", dir, fault.Bare(err))
+		return nil, err
 	}
 	defer root.Close()
-	if exists(root, stagingFolder+"/"+ManifestFile) {
-		return nil, fault.Failuref("%s is being updated, or its update was cut short. Run the study again to finish it.", dir)
+	if err := checkNotUpdating(root, dir); err != nil {
+		return nil, err
 	}
 	f := &Folder{Dir: dir}
 	if err := f.readManifest(root); err != nil {
@@ -46,6 +46,13 @@ func Open(dir string) (*Folder, error) {
 		return nil, err
 	}
 	return f, nil
+}
+
+func checkNotUpdating(root *os.Root, dir string) error {
+	if exists(root, staged(ManifestFile)) {
+		return fault.Failuref("%s is being updated, or its update was cut short. Run the study again to finish it.", dir)
+	}
+	return nil
 }
 
 func (f *Folder) readManifest(root *os.Root) error {

@@ -30,6 +30,7 @@ const (
 	attributesFile = ".gitattributes"
 	journalFile    = "runs.journal"
 	unusedFile     = "unused.runs"
+	unfinishedFile = "studyrun.unfinished"
 	lockFile       = "studyrun.lock"
 	stagingFolder  = "studyrun.tmp"
 )
@@ -51,6 +52,15 @@ type Manifest struct {
 
 	// Corrections names those that the results were computed with. A folder that lacks one was written before it.
 	Corrections []string `json:"corrections,omitempty"`
+	// Cuts lists the searches that were made to conclude from the runs in hand.
+	Cuts []Cut `json:"cuts,omitempty"`
+}
+
+// Cut is where a search was cut short.
+type Cut struct {
+	Procedure string `json:"procedure"`
+	After     int    `json:"after"` // the runs of its whole batches
+	Kept      []int  `json:"kept"`  // those of the next batch that were in hand, counted from 0
 }
 
 // Origin is the study as it was run.
@@ -90,19 +100,23 @@ func (f File) valid() bool {
 
 var errNewer = errors.New("Install a newer studyrun.")
 
+// newerNeeds says what this release lacks to read a format and an edition, or is "".
+func newerNeeds(format, edition int) string {
+	switch {
+	case format > Format:
+		return fmt.Sprintf("needs a studyrun that reads storage format %d; this one reads format %d", format, Format)
+	case edition > spec.Edition:
+		return fmt.Sprintf("needs a studyrun that has edition %d; this one has edition %d", edition, spec.Edition)
+	}
+	return ""
+}
+
 func parseManifest(text []byte) (Manifest, error) {
 	text = withLF(text)
 	var version struct{ Format, Edition int }
 	sealErr := unseal(text, &version)
 	_ = json.Unmarshal(text, &version) // a newer format may be sealed in another way
-	var needs string
-	switch {
-	case version.Format > Format:
-		needs = fmt.Sprintf("needs a studyrun that reads storage format %d; this one reads format %d", version.Format, Format)
-	case version.Edition > spec.Edition:
-		needs = fmt.Sprintf("needs a studyrun that has edition %d; this one has edition %d", version.Edition, spec.Edition)
-	}
-	switch {
+	switch needs := newerNeeds(version.Format, version.Edition); {
 	case needs != "" && sealErr == nil:
 		return Manifest{}, fault.Inputf("%s. %w", needs, errNewer)
 	case needs != "":

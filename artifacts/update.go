@@ -57,7 +57,10 @@ func (w *Workspace) Store(c Contents) error {
 			return w.cannotWrite(unusedFile, err)
 		}
 	}
-	return w.cannotWrite(journalFile, removeIfPresent(w.root, journalFile))
+	if err := removeIfPresent(w.root, journalFile); err != nil {
+		return w.cannotWrite(journalFile, err)
+	}
+	return w.cannotWrite(unfinishedFile, removeIfPresent(w.root, unfinishedFile))
 }
 
 // staging writes files until the first error.

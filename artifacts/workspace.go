@@ -106,6 +106,9 @@ func isEmpty(root *os.Root) bool {
 
 // Release unlocks the folder, and removes it if it was made for nothing.
 func (w *Workspace) Release() {
+	if !exists(w.root, journalFile) && !exists(w.root, PendingFile) { // the study has finished, or has left nothing to read
+		_ = w.root.Remove(unfinishedFile)
+	}
 	_ = w.root.Remove(LogsFolder) // only if it is empty
 	entries, _ := fs.ReadDir(w.root.FS(), ".")
 	unused := !slices.ContainsFunc(entries, func(e fs.DirEntry) bool {
@@ -165,6 +168,10 @@ func (w *Workspace) ReadFile(name string, maxBytes int64) ([]byte, error) {
 
 // WriteFile makes or replaces a file that the manifest does not list, in one step.
 func (w *Workspace) WriteFile(name string, content []byte) error {
+	return w.cannotWrite(name, w.replace(name, content))
+}
+
+func (w *Workspace) replace(name string, content []byte) error {
 	defer w.root.RemoveAll(stagingFolder)
 	err := cmp.Or(w.root.MkdirAll(path.Dir(staged(name)), 0o777), w.root.MkdirAll(path.Dir(name), 0o777))
 	if err == nil {
@@ -174,7 +181,7 @@ func (w *Workspace) WriteFile(name string, content []byte) error {
 		err = w.root.Rename(staged(name), name)
 	}
 	syncFolder(w.root, ".")
-	return w.cannotWrite(name, err)
+	return err
 }
 
 // Archive moves a file into the logs, under a name that is still free, and returns its path.
@@ -223,10 +230,4 @@ func IsWorkspace(dir string) bool {
 	}
 	defer root.Close()
 	return isOurs(root)
-}
-
-// IsUnfinished reports whether a run into dir has started and not finished.
-func IsUnfinished(dir string) bool {
-	_, err := os.Lstat(filepath.Join(dir, journalFile))
-	return err == nil
 }

@@ -27,6 +27,7 @@ type CheckOptions struct {
 
 // Check simulates a study afresh and compares with a golden, which is any results folder. The error
 // is a [*Difference] if they differ. Manual runs cannot be repeated, so the golden's own are used.
+// A search that is cut short in the golden is cut at the same run.
 // What a later release adds to the recorded results is no difference.
 //
 // A false expect is no error here: see [Results.Unmet].
@@ -134,6 +135,9 @@ func keptBeside(workspace *artifacts.Workspace, fresh *Results) ([]artifacts.Ent
 
 // repeatStudy carries a study out with no stored run, and stores nothing.
 func repeatStudy(ctx context.Context, study *Study, recorded *Results, options CheckOptions) (_ *Results, none artifacts.Contents, err error) {
+	if recorded != nil {
+		study = study.cutAt(recorded.manifest.Cuts)
+	}
 	s := &execute.Session{Reporter: &execute.Reporter{Callback: options.Progress}}
 	if study.manual() {
 		s.Reporter.Notice("Manual runs cannot be made afresh, so only their analysis is repeated.")

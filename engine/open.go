@@ -40,7 +40,7 @@ func resultsOf(folder *artifacts.Folder) (*Results, error) {
 		return nil, folder.Damaged(artifacts.ResultsFile, err)
 	}
 	if artifacts.IsUnfinished(folder.Dir) {
-		r.Warnings = append(r.Warnings, "A later run into this folder has not finished. These are the results of the last one that did.")
+		r.Warnings = append(r.Warnings, "A later run into this folder has not finished. These are the results of the last one that did; show --latest reads the other.")
 	}
 	if r.provenance != nil {
 		r.Runs.Simulated = min(max(r.provenance.Simulated, 0), r.Runs.Total)
@@ -109,7 +109,7 @@ func (r *Results) storedStudy() (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Study{path: r.manifest.Study.File, variables: r.manifest.Study.Variables, parsed: parsed}
+	s := &Study{path: r.manifest.Study.File, variables: r.manifest.Study.Variables, parsed: parsed, cuts: r.manifest.Cuts}
 	err = s.complete(nil, func(source string) ([]byte, error) {
 		if _, copied := r.data[source]; !copied {
 			return nil, fs.ErrNotExist

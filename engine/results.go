@@ -44,11 +44,13 @@ type (
 
 // Results is what a study found. Its JSON form is what the command prints with --json.
 type Results struct {
-	Study    string               `json:"study"`
-	Runs     Runs                 `json:"runs"`
-	Warnings []string             `json:"warnings"`
-	Results  result.Named[Result] `json:"results"` // by KIND.NAME, in the order of the plan
-	Expects  []Expect             `json:"expects"`
+	Study string `json:"study"`
+	// Unfinished is nil unless [OpenLatest] has read a study that has not finished.
+	Unfinished *result.Unfinished   `json:"unfinished,omitempty"`
+	Runs       Runs                 `json:"runs"`
+	Warnings   []string             `json:"warnings"`
+	Results    result.Named[Result] `json:"results"` // by KIND.NAME, in the order of the plan
+	Expects    []Expect             `json:"expects"`
 
 	// Dir is the results folder, or "" if the results are not stored.
 	Dir string `json:"-"`
@@ -150,7 +152,7 @@ func (r *Results) Source() ([]byte, error) {
 	return parsed.Source(), nil
 }
 
-// Declarations decodes the stored copy of the study, with every reference between procedures resolved.
+// Declarations decodes the stored copy of the study, with every reference between finished procedures resolved.
 func (r *Results) Declarations() (_ *spec.Study, err error) {
 	defer bug.Catch(&err, "Reading the stored study")
 	parsed, err := r.parse()
@@ -160,7 +162,7 @@ func (r *Results) Declarations() (_ *spec.Study, err error) {
 	study := parsed.Study
 	study.Procedures = slices.Clone(study.Procedures)
 	for i, p := range study.Procedures {
-		if len(p.Needs) == 0 {
+		if _, finished := r.Results.Get(p.Address()); len(p.Needs) == 0 || !finished {
 			continue
 		}
 		resolved, err := parsed.Resolve(p.Address(), r.Results)

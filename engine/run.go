@@ -30,6 +30,12 @@ type Options struct {
 	// are made again. It also takes back a fresh study that has not finished.
 	KeepRuns bool
 	Progress func(Progress) // may be nil; calls never overlap
+
+	// Finish has every search conclude from the runs in hand, so that only validation is left to simulate.
+	// If some procedure would need more, nothing is simulated and the error says so.
+	Finish bool
+	// FinishOnly does the same for some searches, each KIND.NAME, and runs the other procedures in full.
+	FinishOnly []string
 }
 
 // Progress is the state of one stage's runs, or else a notice.
@@ -49,7 +55,7 @@ func Run(ctx context.Context, study *Study, options Options) (_ *Results, err er
 	if options.Slurm == nil || options.Jobs != 0 {
 		options.Jobs, err = jobsOr(options.Jobs)
 	}
-	if err := cmp.Or(err, options.Slurm.check(study), study.checkNotRead(options.Out)); err != nil {
+	if err := cmp.Or(err, options.Slurm.check(study), options.checkFinish(study), study.checkNotRead(options.Out)); err != nil {
 		return nil, err
 	}
 	simulator, identity, err := study.openSimulator()
@@ -125,12 +131,16 @@ func (r *running) resume(ctx context.Context) (err error) {
 			r.previous = nil
 		}
 	}
+	r.announce()
 	var entries []artifacts.Entry
 	if s.Journal, entries, err = r.workspace.OpenJournal(); err != nil {
 		return err
 	}
-	if r.survey(); r.Slurm == nil || r.Fresh || r.nearby.unsettled() {
-		if entries, err = s.LeaveSlurm(ctx, r.Out, r.Fresh || r.Slurm != nil, entries); err != nil {
+	if r.survey(); r.Slurm == nil || r.Fresh || r.finishes() || r.nearby.unsettled() {
+		entries, err = s.LeaveSlurm(ctx, r.Out, r.Fresh || r.Slurm != nil && !r.finishes(), entries)
+		if r.finishes() && fault.StatusOf(err) == fault.BadInput {
+			return fmt.Errorf("%w\nA study cannot be cut short while its jobs are at work, and only a run without --finish picks them up.", err)
+		} else if err != nil {
 			return err
 		}
 	}
@@ -144,7 +154,7 @@ func (r *running) resume(ctx context.Context) (err error) {
 	if err := cmp.Or(err, r.setAsideStale()); err != nil {
 		return err
 	}
-	if !r.Fresh {
+	if r.noteUncut(); !r.Fresh {
 		s.Explain = r.explain
 		return nil
 	}
@@ -217,6 +227,11 @@ func (r *running) walk(ctx context.Context) (*walk.Walk, error) {
 	if err := r.reclaim(ctx); err != nil {
 		return nil, err
 	}
+	if r.finishes() {
+		if err := r.planFinish(ctx); err != nil {
+			return nil, err
+		}
+	}
 	if s.Stored = r.cache.Reusable(); r.simulator != nil {
 		s.Earlier = r.cache.All[s.Simulator]
 	}
@@ -262,6 +277,9 @@ func (r *running) explain(lacking bool) {
 		notice("Simulating again, because the responses read an output that the stored runs lack.")
 	case r.previous != nil:
 		text := whyAgain(r.previous, r.study, r.identity)
+		if text == "" {
+			return
+		}
 		if r.simulator != nil && !r.KeepRuns && ledger.IdentityKey(r.previous.Manifest.Simulator) != r.session.Simulator {
 			text += " If that leaves the model as it was, --keep-runs reuses the stored runs after a test."
 		} else if r.simulator != nil && r.study.searches() {

@@ -46,10 +46,13 @@ func (s *Study) unrun(identity []sims.Trait) *compare.Side {
 
 const again = "Simulating again."
 
-// whyAgain says why a study needs runs that its folder's last results do not have.
+// whyAgain says why a study needs runs that its folder's last results do not have. It is "" if they were only cut short.
 func whyAgain(previous *artifacts.Folder, study *Study, identity []sims.Trait) string {
-	causes := slices.DeleteFunc(compare.Changes(describe(previous).side(), study.unrun(identity)), func(c Cause) bool { return c.Kind == "data" })
-	if len(causes) == 0 {
+	changes := compare.Changes(describe(previous).side(), study.cutAt(previous.Manifest.Cuts).unrun(identity))
+	causes := slices.DeleteFunc(changes, func(c Cause) bool { return c.Kind == "data" })
+	if len(causes) == 0 && previous.Manifest.Cuts != nil {
+		return ""
+	} else if len(causes) == 0 {
 		return "Simulating the runs that failed before or are no longer stored."
 	}
 	text := again

@@ -10,6 +10,7 @@ import (
 	"github.com/studyrun/studyrun/engine/internal/walk"
 	"github.com/studyrun/studyrun/internal/base/fault"
 	"github.com/studyrun/studyrun/internal/result"
+	"github.com/studyrun/studyrun/internal/spec"
 	"github.com/studyrun/studyrun/sims"
 )
 
@@ -27,9 +28,18 @@ type document[R any] struct {
 
 // results gathers what a finished walk found, and what is stored of it.
 func (s *Study) results(w *walk.Walk, identity []sims.Trait, simulated int) (*Results, artifacts.Contents, error) {
-	o, err := w.Finish()
+	r, tables, err := s.gather(w, identity, simulated)
 	if err != nil {
 		return nil, artifacts.Contents{}, err
+	}
+	contents, err := r.contents(s, tables)
+	return r, contents, err
+}
+
+func (s *Study) gather(w *walk.Walk, identity []sims.Trait, simulated int) (*Results, []artifacts.Table, error) {
+	o, err := w.Finish()
+	if err != nil {
+		return nil, nil, err
 	}
 	r := &Results{Study: s.parsed.Name, Results: o.Results, Warnings: []string{}, manifest: s.manifest(identity), procedures: o.Procedures}
 	total := o.Tables[0].Rows()
@@ -38,11 +48,8 @@ func (s *Study) results(w *walk.Walk, identity []sims.Trait, simulated int) (*Re
 		r.Warnings = append(r.Warnings, s.unplaced(text))
 	}
 	r.hold(s, o.Tables)
-	if r.Expects, err = s.judge(r.Results); err != nil {
-		return nil, artifacts.Contents{}, err
-	}
-	contents, err := r.contents(s, o.Tables)
-	return r, contents, err
+	r.Expects, err = s.judge(r.Results)
+	return r, o.Tables, err
 }
 
 func (s *Study) manifest(identity []sims.Trait) artifacts.Manifest {
@@ -51,7 +58,7 @@ func (s *Study) manifest(identity []sims.Trait) artifacts.Manifest {
 		addresses = append(addresses, p.Address)
 	}
 	return artifacts.Manifest{
-		Edition: s.parsed.Edition, Simulator: identity, Corrections: correction.Names(addresses),
+		Edition: s.parsed.Edition, Simulator: identity, Corrections: correction.Names(addresses), Cuts: s.cuts,
 		Study: artifacts.Origin{Name: s.parsed.Name, File: s.fileName(), Seed: s.parsed.Seed, Variables: s.variables},
 	}
 }
@@ -72,6 +79,9 @@ func (r *Results) hold(study *Study, tables []artifacts.Table) {
 func (s *Study) judge(results result.Named[Result]) ([]Expect, error) {
 	expects := []Expect{}
 	for _, e := range s.parsed.Expects {
+		if !haveAll(results, e.Needs) {
+			continue
+		}
 		verdict, err := s.parsed.Expect(e.Name, results)
 		if err != nil {
 			return nil, err
@@ -79,6 +89,14 @@ func (s *Study) judge(results result.Named[Result]) ([]Expect, error) {
 		expects = append(expects, Expect{Name: e.Name, Condition: e.Condition, Holds: verdict.Holds, Detail: s.unplaced(verdict.Detail)})
 	}
 	return expects, nil
+}
+
+// haveAll reports whether some procedures have finished.
+func haveAll(results result.Named[Result], needs []spec.Need) bool {
+	return !slices.ContainsFunc(needs, func(n spec.Need) bool {
+		_, finished := results.Get(n.Address)
+		return !finished
+	})
 }
 
 func (r *Results) contents(study *Study, tables []artifacts.Table) (artifacts.Contents, error) {

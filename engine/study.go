@@ -41,6 +41,7 @@ type Study struct {
 	data      []artifacts.Data
 	sheets    map[string]*tabular.Sheet // by procedure, or by the key of an included file
 	plan      *planner.Plan
+	cuts      []artifacts.Cut
 }
 
 // Load reads a study and its data, and plans it. It runs nothing. The error lists every problem
@@ -72,7 +73,11 @@ func (s *Study) Plan() *planner.Plan { return s.plan }
 
 // walk carries the study out, with its runs from answer. Busy may be nil.
 func (s *Study) walk(ctx context.Context, answer walk.Answerer, busy func(string)) (*walk.Walk, error) {
-	return walk.Run(ctx, walk.Study{Declarations: s.Declarations(), Plan: s.plan, Task: s.task, Busy: busy}, answer)
+	return walk.Run(ctx, s.toWalk(busy), answer)
+}
+
+func (s *Study) toWalk(busy func(string)) walk.Study {
+	return walk.Study{Declarations: s.Declarations(), Plan: s.plan, Task: s.task, Busy: busy, Cuts: s.cuts}
 }
 
 func (s *Study) task(p planner.Procedure, needed result.Named[stages.Record]) (_ stages.Task, _ stages.Outline, err error) {

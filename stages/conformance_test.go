@@ -3,6 +3,7 @@ package stages_test
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"fmt"
 	"html"
 	"os"
@@ -15,9 +16,11 @@ import (
 
 	"github.com/studyrun/studyrun/artifacts"
 	"github.com/studyrun/studyrun/engine"
+	"github.com/studyrun/studyrun/internal/base/lists"
 	"github.com/studyrun/studyrun/internal/present/report"
 	"github.com/studyrun/studyrun/internal/present/summary"
 	"github.com/studyrun/studyrun/internal/present/view"
+	"github.com/studyrun/studyrun/internal/result"
 	"github.com/studyrun/studyrun/internal/spec"
 	"github.com/studyrun/studyrun/planner"
 	"github.com/studyrun/studyrun/sims"
@@ -76,7 +79,7 @@ func TestEveryKindConforms(t *testing.T) {
 				parallel, err := engine.Run(t.Context(), study, engine.Options{Out: t.TempDir(), Jobs: 5})
 				must(t, err)
 				wantSameBytes(t, parallel.Dir, results.Dir)
-				wantSameBytes(t, interruptAndResume(t, study, results.Runs.Total), results.Dir)
+				wantSameBytes(t, interruptAndResume(t, study, results), results.Dir)
 			})
 		}
 	}
@@ -135,13 +138,19 @@ func presentsItself(t *testing.T, results *engine.Results) {
 	must(t, err)
 	findings := view.Findings{Study: study, Results: results.Results, Warnings: results.Warnings, Table: results.Table,
 		Present: func(s view.Stored) view.Section { return stages.KindOf(s.Procedure.Kind).Present(s) }}
+	if results.Unfinished != nil {
+		findings.AddUnfinished(results.Unfinished, lists.Each(results.Procedures(), func(p engine.Procedure) string { return p.Address }))
+	}
 	text, _ := summary.Text(&findings, 0, true)
 	page, err := report.HTML(&report.Study{Findings: findings})
 	must(t, err)
 	if strings.Contains(text+string(page), "NaN") || strings.Contains(text+string(page), "%!") {
 		t.Errorf("a figure is misspelt in the report, or in:\n%s", text)
 	}
-	for _, r := range results.Results {
+	if unfinished := results.Unfinished != nil; strings.HasPrefix(text, "UNFINISHED") != unfinished || bytes.Contains(page, []byte(`id="unfinished"`)) != unfinished {
+		t.Errorf("the mark of an unfinished study is wrong in the report, or in:\n%s", text)
+	}
+	for _, r := range findings.Results {
 		stored, _ := findings.Stored(r.Name)
 		answer := findings.Section(stored).Answer
 		if len(answer) == 0 || !strings.Contains(strings.Join(strings.Fields(text), " "), answer[0]) || !strings.Contains(html.UnescapeString(string(page)), answer[0]) {
@@ -150,20 +159,34 @@ func presentsItself(t *testing.T, results *engine.Results) {
 	}
 }
 
-// interruptAndResume stops a study halfway, and runs it again in the same folder.
-func interruptAndResume(t *testing.T, study *engine.Study, total int) string {
+// interrupt stops a study at one of its runs. The count of runs goes on until the test ends.
+func interrupt(t *testing.T, study *engine.Study, at int) (options engine.Options, calls *atomic.Int64) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	var calls atomic.Int64
+	calls = new(atomic.Int64)
 	onRun.Store(new(func() {
-		if calls.Add(1) == int64(total/2) {
+		if calls.Add(1) == int64(at) {
 			cancel()
 		}
 	}))
-	defer onRun.Store(nil)
-	options := engine.Options{Out: t.TempDir(), Jobs: 1}
+	t.Cleanup(func() { onRun.Store(nil) })
+	options = engine.Options{Out: t.TempDir(), Jobs: 1}
 	if _, err := engine.Run(ctx, study, options); engine.ExitStatus(err) != 130 {
 		t.Fatalf("the interrupted run gave %v", err)
+	}
+	return options, calls
+}
+
+// interruptAndResume stops a study halfway, reads it, and runs it again in the same folder.
+func interruptAndResume(t *testing.T, study *engine.Study, whole *engine.Results) string {
+	total := whole.Runs.Total
+	options, calls := interrupt(t, study, total/2)
+	readsUnfinished(t, options.Out, int(calls.Load()), whole)
+	if !slices.ContainsFunc(study.Declarations().Procedures, func(p spec.Procedure) bool { return stages.Task{Procedure: &p}.ConcludesEarly() }) {
+		_, err := engine.Run(t.Context(), study, engine.Options{Out: options.Out, Finish: true})
+		if engine.ExitStatus(err) != 2 || !strings.Contains(err.Error(), "cannot conclude from part") {
+			t.Errorf("finishing early gave %v", err)
+		}
 	}
 	_, err := engine.Run(t.Context(), study, options)
 	must(t, err)
@@ -171,6 +194,58 @@ func interruptAndResume(t *testing.T, study *engine.Study, total int) string {
 		t.Errorf("%d runs were made for a study of %d", made, total)
 	}
 	return options.Out
+}
+
+// readsUnfinished holds what is read of an interrupted study to the whole one.
+func readsUnfinished(t *testing.T, dir string, made int, whole *engine.Results) {
+	part, err := engine.OpenLatest(t.Context(), dir)
+	must(t, err)
+	u := part.Unfinished
+	if u == nil || u.State != result.Stopped || len(u.Procedures) == 0 || len(u.Procedures)+len(part.Results) != len(whole.Results) || part.Runs.Total < made {
+		t.Fatalf("after %d runs, got %+v and %+v", made, part.Runs, u)
+	}
+	for _, finished := range part.Results {
+		want, _ := whole.Results.Get(finished.Name)
+		if got, want := asJSON(t, finished.Value), asJSON(t, want); got != want {
+			t.Errorf("%s is not whole:\n%s\n%s", finished.Name, got, want)
+		}
+	}
+	all, runs := runsByKey(t, whole), 0
+	for key, run := range runsByKey(t, part) {
+		if all[key] != run {
+			t.Errorf("the run %s is %s in the whole study", run, all[key])
+		}
+	}
+	for i, p := range part.Procedures() {
+		for at, s := range p.Stages {
+			if runs += s.Runs; s.Name != whole.Procedures()[i].Stages[at].Name {
+				t.Errorf("%s has the stage %s out of turn", p.Address, s.Name)
+			}
+		}
+		if pending, ok := u.Procedures.Get(p.Address); ok && (pending.Error != "" || pending.Lacking == 0 && len(pending.WaitsFor) == 0) {
+			t.Errorf("%s lacks no run: %+v", p.Address, pending)
+		}
+	}
+	if runs != part.Runs.Total {
+		t.Errorf("the stages have %d of the %d runs", runs, part.Runs.Total)
+	}
+	presentsItself(t, part)
+}
+
+func runsByKey(t *testing.T, results *engine.Results) map[string]string {
+	table, err := results.Table("runs")
+	must(t, err)
+	runs := map[string]string{}
+	for i, key := range table.Column("", "key").Texts {
+		runs[key] = fmt.Sprint(table.Column("", "procedure").Texts[i], " ", table.Column(artifacts.Factor, "a").Floats[i], table.Column(artifacts.Response, "cost").Floats[i])
+	}
+	return runs
+}
+
+func asJSON(t *testing.T, value any) string {
+	text, err := json.Marshal(value)
+	must(t, err)
+	return string(text)
 }
 
 // wantSameBytes compares the manifests, which hold the hash of every other file that may not vary.

@@ -37,6 +37,9 @@ type (
 	DesignReport = procedure.DesignReport
 )
 
+// ValidationStage is the kind of stage that a search still runs after it has been cut short.
+const ValidationStage = procedure.ValidationStage
+
 // Task is one procedure with all that it reads.
 type Task procedure.Task
 
@@ -71,6 +74,7 @@ func (t Task) Run(runner Runner) (Record, error) {
 }
 
 // RunWithin is Run for a procedure that is planned already. It fails if a stage leaves the plan.
+// With an error comes the record so far, which has no result.
 func (t Task) RunWithin(plan Outline, runner Runner) (Record, error) {
 	j := procedure.NewJob(procedure.Task(t), plan, runner)
 	for _, warning := range t.stepWarnings() {
@@ -78,10 +82,10 @@ func (t Task) RunWithin(plan Outline, runner Runner) (Record, error) {
 	}
 	outcome, err := KindOf(t.Procedure.Kind).Run(j)
 	if j.RunnerErr != nil {
-		return Record{}, j.RunnerErr
+		return j.Unfinished(), j.RunnerErr
 	}
 	if err != nil {
-		return Record{}, t.locate(err)
+		return j.Unfinished(), t.locate(err)
 	}
 	record, err := j.Finish(outcome)
 	return record, t.locate(err)
@@ -139,4 +143,20 @@ func ReportDesign(study *spec.Study, d *spec.Design) (DesignReport, error) {
 // VariableColumn lists the values that the variable at an index of the study takes at the points.
 func VariableColumn(v *spec.Variable, index int, points []spec.Point) artifacts.Column {
 	return procedure.VariableColumn(v, index, points)
+}
+
+// BestSeen gives the settings whose runs have the best means, for a procedure that has not finished and goes by those.
+// Responses are by response and then by point, with NaN for a run that failed.
+func (t Task) BestSeen(points []spec.Point, responses [][]float64) []result.BestYet {
+	seeker, seeks := KindOf(t.Procedure.Kind).(procedure.Seeker)
+	if !seeks {
+		return nil
+	}
+	return procedure.Task(t).BestSeen(seeker.Aim(t.Procedure), points, responses)
+}
+
+// ConcludesEarly reports whether the procedure is a search that can conclude from part of its runs.
+func (t Task) ConcludesEarly() bool {
+	_, can := KindOf(t.Procedure.Kind).(procedure.Concluder)
+	return can
 }

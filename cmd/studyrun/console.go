@@ -106,7 +106,7 @@ func (c *console) noteEdition(path string, study *spec.Study) {
 func (c *console) warnUnfinished(dirs ...string) {
 	for _, dir := range dirs {
 		if artifacts.IsUnfinished(dir) {
-			c.say("Warning", yellow, "A later run into "+dir+" has not finished. Its results are those of the last one that did.")
+			c.say("Warning", yellow, "A later run into "+dir+" has not finished. Its results are those of the last one that did; show --latest reads the other.")
 		}
 	}
 }
@@ -152,7 +152,11 @@ func (c *console) finish(err error) fault.Status {
 	switch status {
 	case fault.Success:
 	case fault.Interrupted:
-		c.say("Interrupted", yellow, "studyrun run keeps every finished run, and the same command goes on from there.")
+		text := "studyrun run keeps every finished run, and the same command goes on from there."
+		if errors.Is(err, watchEnded{}) {
+			text = err.Error()
+		}
+		c.say("Interrupted", yellow, text)
 	case fault.Waiting:
 		c.say("Waiting", yellow, err.Error())
 	case fault.Difference:

@@ -21,20 +21,28 @@ be left off where the rest is unique: anova for optimize.cost.anova.`,
 		ValidArgsFunction: completeTables,
 	}
 	format := addChoice(cmd, "format", "CSV, or a JSON list with an object for each row", "csv", "json")
+	latest := addLatestFlag(cmd)
 	c.addJSONFlag(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		results, err := engine.Open(args[0])
+		var table artifacts.Table
+		results, err := readPatiently(c, source{args[0], *latest}, func(r *engine.Results) (_ *engine.Results, err error) {
+			if len(args) > 1 {
+				table, err = r.Table(args[1])
+			}
+			return r, err
+		})
+		if results != nil {
+			c.warnOfState(results)
+		}
 		if err != nil {
 			return err
 		}
-		c.warnUnfinished(args[0])
 		if len(args) == 1 {
 			c.json = c.json || format.value == "json"
-			return c.answer(map[string][]string{"tables": results.Tables()}, strings.Join(results.Tables(), "\n")+"\n")
+			return c.answer(tableList{results.Tables(), results.Unfinished != nil}, strings.Join(results.Tables(), "\n")+"\n")
 		}
-		table, err := results.Table(args[1])
-		if err != nil {
-			return err
+		if results.Unfinished != nil {
+			table = markUnfinished(table)
 		}
 		if format.value == "json" && !c.json {
 			return tabular.WriteJSONRows(c.out, table)
@@ -42,6 +50,12 @@ be left off where the rest is unique: anova for optimize.cost.anova.`,
 		return c.printTable(table)
 	}
 	return cmd
+}
+
+// tableList is what export prints with --json and no table.
+type tableList struct {
+	Tables     []string `json:"tables"`
+	Unfinished bool     `json:"unfinished,omitempty"`
 }
 
 func (c *console) printTable(table artifacts.Table) error {

@@ -37,13 +37,18 @@ is not set stays at the centre of an experiment, or at the best setting of a sea
 	at := cmd.Flags().StringArray("at", nil, "set one factor, as `NAME=VALUE`; repeat it for others")
 	file := cmd.Flags().String("points", "", "read a point from each row of `FILE`, a table with a column for each factor, or - for standard input")
 	response := cmd.Flags().String("response", "", "predict `NAME`, another response or statistic that the procedure fitted")
+	latest := addLatestFlag(cmd)
 	c.addJSONFlag(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		q, err := openPredictor(args[0], args[1], *response)
+		var results *engine.Results
+		q, err := readPatiently(c, source{args[0], *latest}, func(r *engine.Results) (question, error) {
+			results = r
+			return predictorOf(r, args[1], *response)
+		})
 		if err != nil {
 			return err
 		}
-		c.warnUnfinished(args[0])
+		c.warnOfState(results)
 		if len(*at) == 0 && *file == "" {
 			return fault.Inputf("There is no point to predict at. Give --at NAME=VALUE or --points FILE. The model reads %s.", q.reads())
 		}
@@ -67,11 +72,7 @@ type question struct {
 	view.Predictor
 }
 
-func openPredictor(dir, name, response string) (q question, err error) {
-	results, err := engine.Open(dir)
-	if err != nil {
-		return q, err
-	}
+func predictorOf(results *engine.Results, name, response string) (q question, err error) {
 	findings, err := findingsOf(results)
 	if err != nil {
 		return q, err
@@ -84,7 +85,7 @@ func openPredictor(dir, name, response string) (q question, err error) {
 		}
 		return table, unread
 	}
-	addresses := lists.Each(results.Results, func(e result.Entry[engine.Result]) string { return e.Name })
+	addresses := lists.Each(findings.Results, func(e result.Entry[engine.Result]) string { return e.Name })
 	matches := lists.Keep(addresses, func(address string) bool { return address == name || strings.HasSuffix(address, "."+name) })
 	if len(matches) > 1 {
 		return q, fault.Inputf("Several procedures are called %q. Choose %s.", name, prose.List(matches, "or"))
@@ -94,11 +95,14 @@ func openPredictor(dir, name, response string) (q question, err error) {
 		q.Stored, found = findings.Stored(matches[0])
 	}
 	if !found {
-		return q, fault.Inputf("There is no procedure %.80q in %s. %s", name, dir, fault.Suggest(name, addresses))
+		return q, fault.Inputf("There is no procedure %.80q in %s. %s", name, results.Dir, fault.Suggest(name, addresses))
 	}
 	kind, predicts := stages.KindOf(q.Procedure.Kind).(view.Predicting)
 	if !predicts {
 		return q, fault.Inputf("%s has no model of the factors to predict from. Name an experiment or a search.", matches[0])
+	}
+	if _, finished := results.Results.Get(matches[0]); !finished {
+		return q, fault.Inputf("%s has not finished, so it has no final model to predict from. Wait for it, or end a search early with run --finish.", matches[0])
 	}
 	if q.Predictor, err = kind.Predictor(q.Stored, response); unread != nil {
 		return q, unread

@@ -34,7 +34,7 @@ func TestStoredModelsRepeatTheirOwnPredictions(t *testing.T) {
 			default:
 				continue
 			}
-			q, err := openPredictor(dir, r.Name, "")
+			q, err := predictorOf(results, r.Name, "")
 			if err != nil {
 				t.Errorf("%s: %v", dir, err)
 				continue

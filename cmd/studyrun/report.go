@@ -2,8 +2,12 @@ package main
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -12,6 +16,7 @@ import (
 	"github.com/studyrun/studyrun/internal/base/fault"
 	"github.com/studyrun/studyrun/internal/base/prose"
 	"github.com/studyrun/studyrun/internal/present/report"
+	"github.com/studyrun/studyrun/internal/result"
 )
 
 func reportCommand(c *console) *cobra.Command {
@@ -20,26 +25,28 @@ func reportCommand(c *console) *cobra.Command {
 		Short: "Write stored results as one HTML file",
 		Long: `Write the answer, the plots behind it and the methods as one HTML file that needs nothing else.
 It replaces an earlier report, but no other file.`,
-		Example:           "  studyrun report study.results\n  studyrun report study.results --out report.html",
+		Example:           "  studyrun report study.results\n  studyrun report study.results --out report.html\n  studyrun report study.results --watch",
 		Args:              asInUse,
 		ValidArgsFunction: completeFolders,
 	}
 	out := cmd.Flags().StringP("out", "o", "", "write to `FILE`, or to standard output for - (default: NAME.html, for NAME.results)")
 	figures := cmd.Flags().String("figures", "", "also write each figure into the folder `DIR`, as an SVG and a CSV of its data")
+	watch := cmd.Flags().Bool("watch", false, "keep the page current until the study has finished")
+	latest := addLatestFlag(cmd)
 	c.addJSONFlag(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if *out == "-" && c.json {
 			return fault.Inputf("--json and --out - both need standard output. Give --out a file.")
 		}
-		study, err := reportedStudy(args[0])
-		if err != nil {
-			return err
-		}
-		page, err := report.HTML(study)
-		if err != nil {
-			return err
-		}
 		answer, drawn := reportFiles{Report: cmp.Or(*out, reportName(args[0]))}, ""
+		made, err := c.makeReport(source{args[0], *latest || *watch}, answer.Report, *watch)
+		if err != nil {
+			return err
+		}
+		study, page := made.study, made.page
+		if answer.Unfinished = study.Unfinished != ""; answer.Unfinished {
+			c.warnOfState(made.results)
+		}
 		if *figures != "" {
 			if answer.Figures, err = saveFigures(study, *figures); err != nil {
 				return err
@@ -62,6 +69,45 @@ It replaces an earlier report, but no other file.`,
 type reportFiles struct {
 	Report  string   `json:"report"`
 	Figures []string `json:"figures,omitzero"`
+
+	Unfinished bool `json:"unfinished,omitempty"`
+}
+
+// drawnReport is a page and what it was made from.
+type drawnReport struct {
+	results *engine.Results
+	study   *report.Study
+	page    []byte
+}
+
+// makeReport reads a folder once or, under watch, until its study has finished.
+func (c *console) makeReport(s source, path string, watch bool) (*drawnReport, error) {
+	if !watch {
+		return readPatiently(c, s, drawing(0))
+	}
+	if info, err := os.Stat(path); path == "-" || err == nil && (!info.Mode().IsRegular() || isOwnOutput(info)) {
+		return nil, fault.Inputf("--watch writes the page again and again, so it needs a file. Give --out one.")
+	}
+	made, err := (&watcher{source: s, console: c, path: path}).watch(interruptible())
+	if errors.Is(err, context.Canceled) {
+		return nil, watchEnded{}
+	}
+	return made, err
+}
+
+// drawing makes a page that, while the study is unfinished, loads itself again after some seconds.
+func drawing(refresh int) func(*engine.Results) (*drawnReport, error) {
+	return func(results *engine.Results) (*drawnReport, error) {
+		study, err := reportedStudy(results)
+		if err != nil {
+			return nil, err
+		}
+		if results.Unfinished != nil {
+			study.Refresh = refresh
+		}
+		page, err := report.HTML(study)
+		return &drawnReport{results, study, page}, err
+	}
 }
 
 func reportName(dir string) string {
@@ -71,11 +117,7 @@ func reportName(dir string) string {
 	return strings.TrimSuffix(filepath.Base(dir), ".results") + ".html"
 }
 
-func reportedStudy(dir string) (*report.Study, error) {
-	results, err := engine.Open(dir)
-	if err != nil {
-		return nil, err
-	}
+func reportedStudy(results *engine.Results) (*report.Study, error) {
 	findings, err := findingsOf(results)
 	if err != nil {
 		return nil, err
@@ -106,11 +148,15 @@ func reproduction(results *engine.Results) []string {
 	if strings.HasPrefix(file, "-") {
 		file = "./" + file
 	}
+	dir := shellWord(strings.TrimSuffix(file, filepath.Ext(file)) + ".results")
 	run := fmt.Sprintf("studyrun run %s --seed %d", shellWord(file), origin.Seed)
+	if slices.ContainsFunc(results.Results, func(e result.Entry[engine.Result]) bool { return e.Value.Base().CutShort }) { // only the folder knows where
+		run = fmt.Sprintf("studyrun check %s --golden %s --seed %d", shellWord(file), dir, origin.Seed)
+	}
 	for _, variable := range origin.Variables {
 		run += " --var " + prose.ShellQuoted(variable)
 	}
-	return []string{run, "studyrun replay " + shellWord(strings.TrimSuffix(file, filepath.Ext(file))+".results")}
+	return []string{run, "studyrun replay " + dir}
 }
 
 func saveReport(path string, page []byte) error {

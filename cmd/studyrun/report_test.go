@@ -85,7 +85,11 @@ func checkElement(t *testing.T, page []byte, element xml.StartElement) (class st
 
 func mustReport(t *testing.T, dir string) []byte {
 	t.Helper()
-	study, err := reportedStudy(dir)
+	results, err := engine.Open(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	study, err := reportedStudy(results)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -25,6 +25,8 @@ Running a study runs the commands in it.`,
 	cmd.Flags().StringVarP(&options.Out, "out", "o", "", "store the results in `DIR` (default: NAME.results here, for NAME.hcl)")
 	cmd.Flags().BoolVar(&options.Fresh, "fresh", false, "simulate every run again")
 	cmd.Flags().BoolVar(&options.KeepRuns, "keep-runs", false, "reuse the runs of a changed simulator if one or two agree when made again; also takes back an unfinished --fresh")
+	cmd.Flags().BoolVar(&options.Finish, "finish", false, "conclude every search from the runs in hand, and simulate only the validation")
+	cmd.Flags().StringArrayVar(&options.FinishOnly, "finish-only", nil, "conclude only the search `KIND.NAME` in that way, and run the rest in full; may be repeated")
 	addJobsFlag(cmd, &options.Jobs)
 	executor := addExecutorFlags(cmd)
 	flags, full := addStudyFlags(c, cmd), addFullFlag(cmd)

@@ -20,6 +20,8 @@ type Common struct {
 	IndependentRuns int `json:"independent_runs,omitempty"`
 	// IncludedRuns is how many runs of other procedures and of files it used, besides Runs.
 	IncludedRuns int `json:"included_runs,omitempty"`
+	// CutShort says that a search was made to conclude from the runs in hand.
+	CutShort bool `json:"cut_short,omitempty"`
 }
 
 // Base implements Procedure.

@@ -106,3 +106,6 @@ func byResponse(f block.Field, responses []spec.Response, read func(block.Field)
 	}
 	return values
 }
+
+// ConcludesEarly implements procedure.Concluder.
+func (Kind) ConcludesEarly() {}

@@ -24,7 +24,7 @@ const (
 	usualValidation                 = 10
 	validationParts                 = 10 // of a small budget, one goes to validation
 
-	validationStage = "validation"
+	validationStage = procedure.ValidationStage
 )
 
 // plan is a block with its observations read and its budget shared out. Its procedure's factors are only those to be found.

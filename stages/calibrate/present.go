@@ -38,7 +38,7 @@ func doubts(r *Result) (sentences []string) {
 		sentences = append(sentences, fmt.Sprintf("No setting fits the observations, of all that the search could find. At the nearest, %s is %s where %s was observed. "+
 			"There are no intervals. %s.", o.Response, view.Digits(o.Predicted, 3), view.Number(o.Observed), advice))
 	}
-	if r.Fits == undecided && !r.matched() {
+	if r.Fits == undecided && !r.matched() && !r.CutShort {
 		sentences = append(sentences, "The runs found no setting that matches the observations, but cannot rule one out. There are no intervals. "+
 			"Raise max_runs, or give the factors a min and a max.")
 	}
@@ -67,6 +67,9 @@ func (p presenter) answer() []string {
 	best := p.Point(r.Best)
 	if r.Fits == fitsNot {
 		return []string{fmt.Sprintf("No setting fits the observations (%s). The nearest is %s.", view.PEquals(r.MisfitP), best)}
+	}
+	if r.CutShort {
+		return []string{fmt.Sprintf("The setting that comes nearest to the observations so far is %s.", best)}
 	}
 	if !r.matched() {
 		return []string{fmt.Sprintf("No match was found yet. The nearest setting so far is %s.", best)}

@@ -18,7 +18,8 @@ type Result struct {
 	BestHigh result.Point   `json:"best_high"`
 	Others   []result.Point `json:"others"` // separate settings that match about as well; the intervals span them
 
-	// Fits is "yes", "no", or "undecided" where the misfit was taken as the observations' error, or no match was found or ruled out.
+	// Fits is "yes", "no", or "undecided" where the misfit was taken as the observations' error, or no match was found or ruled out,
+	// or the search was cut short.
 	Fits    string        `json:"fits"`
 	MisfitP result.Number `json:"misfit_p"`
 	// MisfitDF is how many more means were observed than it takes to fix the factors.
@@ -32,7 +33,9 @@ type Result struct {
 }
 
 // matched reports whether the best setting is near enough to the observations to have intervals.
-func (r *Result) matched() bool { return r.Fits == fits || r.Fits == undecided && !r.MisfitP.Known() }
+func (r *Result) matched() bool {
+	return r.Fits == fits || r.Fits == undecided && !r.MisfitP.Known() && !r.CutShort
+}
 
 // Observation is one response under one condition, at the best setting.
 type Observation struct {

@@ -41,14 +41,24 @@ func (Kind) Run(j *procedure.Job) (result.Procedure, error) {
 	problem := calibration.Problem{Problem: c.Problem(), Targets: c.targets, Scattered: p.Data != nil}
 	problem.Budget, problem.Fraction = p.replicates, c.axialDesign()
 	c.Quantity, c.Cost = "rough misfit", problem.RoughMisfit
+	problem.Leading = func(x, means []float64, _ bool) { j.Choose(c.Point(x), c.Quantity, c.Cost(x, means)) }
+	j.MayBeCut = true
 	answer, err := calibration.Match(problem, c, func() error { return j.Progress("matching the fits", 0, 0) })
 	if errors.Is(err, bayesopt.ErrNothingToFit) {
 		return nil, fault.Failuref("No run gave a value of every observed response, so there is nothing to fit.")
+	} else if errors.Is(err, bayesopt.ErrCutShort) {
+		return nil, j.TooFewToConclude()
 	} else if err != nil {
 		return nil, err
 	}
 	r := c.report(answer)
-	c.emitProfiles(answer)
+	if j.CutShort {
+		d := j.CutDecision("it gives no intervals, and does not say whether the model fits")
+		c.Stage().Decide(d)
+		j.Warn("%s", d.Reason)
+	} else {
+		c.emitProfiles(answer)
+	}
 	if err := c.validate(answer, r); err != nil {
 		return nil, err
 	}
@@ -79,7 +89,9 @@ func (c calibrator) factor(j int) *spec.Variable { return &c.Study.Variables[c.P
 func (c calibrator) report(a *calibration.Answer) *Result {
 	name := func(j int) string { return c.factor(j).Name }
 	r := &Result{Best: c.Named(a.Best), Fits: fits, MisfitP: procedure.Known(a.P), MisfitDF: a.DF, Others: []result.Point{}, Confounded: [][]string{}, Undetermined: []string{}}
-	switch {
+	switch r.CutShort = c.CutShort; {
+	case r.CutShort:
+		r.Fits, r.MisfitP = undecided, result.None()
 	case math.IsNaN(a.P), a.P < calibration.Significance && a.Unsettled:
 		r.Fits = undecided
 	case a.P < calibration.Significance:

@@ -30,3 +30,8 @@ func (Kind) Keys(_ *spec.Study, p *spec.Procedure, field string) block.Keys {
 	}
 	return block.Only(names)
 }
+
+// Aim implements procedure.Seeker.
+func (Kind) Aim(p *spec.Procedure) procedure.Aim {
+	return procedure.Aim{Responses: []spec.Response{p.Response}, Constraints: p.Compare.Constraints, OfEachRun: true}
+}

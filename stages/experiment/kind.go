@@ -64,3 +64,11 @@ func (Kind) DesignAsUsed(t procedure.Task, name string, variables []int) *spec.D
 	}
 	return e.innerDesign()
 }
+
+// Aim implements procedure.Seeker.
+func (Kind) Aim(p *spec.Procedure) procedure.Aim {
+	if statistic := p.Experiment.Statistic; statistic != "" && statistic != spec.Mean {
+		return procedure.Aim{}
+	}
+	return procedure.Aim{Responses: p.Responses}
+}

@@ -49,7 +49,7 @@ func (s *searcher) augment(st *procedure.Stage, o surrogate, r *refinement) erro
 	recent := s.values(o.fit.quantity)[max(len(s.trials)-lab.FailedBatches*len(settings), 0):]
 	st.Tentative = len(robust.Present(recent)) > 0
 	trials, err := s.try(st, s.newBatch(), settings, together(settings))
-	if err != nil {
+	if err != nil || s.CutShort {
 		return err
 	}
 	s.resize(o, r, trials)

@@ -30,7 +30,9 @@ func (s *searcher) judgeValidation(f finding, r *Result, o procedure.Observation
 		return
 	}
 	claim := "Do not rely on the prediction or the confidence region, and best may not be the optimum. Raise max_runs."
-	if s.tuning.modelsNoise {
+	if s.CutShort {
+		claim = "Do not rely on the prediction."
+	} else if s.tuning.modelsNoise {
 		claim = "The confidence region is withdrawn, and best may not be the optimum. Raise max_runs."
 		r.BestLow, r.BestHigh, r.NoRegion = nil, nil, "validation refutes the fit"
 		r.Stopped, r.Explanation = "refuted", "Validation refutes the search's fit: "+why+". "+claim

@@ -21,7 +21,7 @@ func (s *searcher) findComposite() (finding, error) {
 	if stop.Action == "cross" {
 		s.Warn("The noise's effect is not linear in the factors, as a composite model needs. The search went on as dual_response does.")
 		return s.replanned(spec.DualResponseStrategy, s.findDualResponse)
-	} else if stop.Rule == "significance" && s.budget-s.RunsMade < s.firstSize {
+	} else if stop.Rule == "significance" && s.runsLeft() < s.firstSize {
 		stop = s.outOfRuns()
 	} else if stop.Rule == "significance" {
 		found, err := s.replanned(spec.MeanStrategy, func() (finding, error) { return s.findMeanAlone("no factor interacts significantly with the noise") })
@@ -56,15 +56,21 @@ func (s *searcher) findComposite() (finding, error) {
 func (s *searcher) followVariance() (c *compositeFit, stop procedure.Decision, err error) {
 	controlled, widened, recentred := false, 0, 0
 	var trail arrayTrail
-	for {
-		if c, err = s.compositeArray(c); err != nil {
+	for fitted := s.box; ; {
+		last := c
+		if c, err = s.compositeArray(last); err == procedure.ErrCutShort && last != nil {
+			s.box = fitted
+			return last, s.cutDecision(), nil
+		} else if err != nil {
 			return nil, stop, err
 		}
+		fitted = s.box
 		st, v, box := s.current(), c.variance(), s.feasibleBox()
 		p := c.interactions()
 		target, _ := s.space.Best(s.activity(v, box.Scaled(reachFactor)).At, box.Scaled(reachFactor))
 		reach, next := s.box.Reach(target), s.box.At(target)
 		s.emitProgress(st, target, sdOf(v, target))
+		s.choose(target, sdOf(v, target), !s.hasResponseConstraints())
 		contradiction := trail.add(s.box, target, sdOf(v, box.Center), p, s.Significance/2)
 		d := procedure.Decided("move", "variance_beyond", reach, 1, fmt.Sprintf("Factors interact with the noise (%s), and the least variance lies beyond the region.", procedure.SpellP(p)))
 		switch wider := s.widened(widened); {
@@ -110,7 +116,7 @@ func (s *searcher) affordable(d procedure.Decision) procedure.Decision {
 	switch {
 	case d.Action == "stop" || d.Action == "give_up":
 		return d
-	case s.budget-s.RunsMade < s.firstSize:
+	case s.runsLeft() < s.firstSize:
 		refusal = s.outOfRuns()
 	case s.regions >= s.MaxRegions:
 		refusal = s.outOfRegions()
@@ -144,7 +150,7 @@ func (s *searcher) addCompositeAxes(c *compositeFit) (*compositeFit, error) {
 		return c, nil
 	}
 	st := s.Begin("composite")
-	if p := c.Curvature.P; !(p < s.Significance) || s.budget-s.RunsMade < 2*len(s.quantitative) {
+	if p := c.Curvature.P; !(p < s.Significance) || s.runsLeft() < 2*len(s.quantitative) {
 		st.Decide(procedure.Decided("drop_squares", "curvature", p, s.Significance, "The mean shows no significant curvature, or the budget leaves no room for axial runs."))
 		c.plane = true
 		return c, s.fitComposite(st, c)
@@ -156,10 +162,14 @@ func (s *searcher) addCompositeAxes(c *compositeFit) (*compositeFit, error) {
 	}
 	l = only(l, design.Axial)
 	l.Varied = s.compositeRegion().Variables
-	if len(l.Settings) > s.budget-s.RunsMade {
+	if len(l.Settings) > s.runsLeft() {
 		return c, nil
 	}
-	return c, s.runComposite(st, c, l)
+	if err := s.runComposite(st, c, l); err != procedure.ErrCutShort {
+		return c, err
+	}
+	c.plane = true
+	return c, s.fitComposite(st, c)
 }
 
 // replanned runs a search under another strategy. That of the mean runs with the noise at its
@@ -199,7 +209,11 @@ func (s *searcher) pursueMean(from finding, mean *quantity, v varianceModel, cei
 		s.seeking = mean.name
 		s.regions = min(s.regions, s.MaxRegions-1)
 		first, err := s.firstOrder(q)
-		if err != nil {
+		if s.CutShort && (err == nil || err == procedure.ErrCutShort) {
+			s.Begin("central_composite").Decide(s.cutDecision())
+			from.stop = s.cutDecision()
+			return from, nil
+		} else if err != nil {
 			return from, err
 		}
 		found, err := s.refineMean(q, first)

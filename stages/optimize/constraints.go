@@ -280,3 +280,10 @@ func (s *searcher) validated(c spec.Constraint, x []float64, o procedure.Observa
 	}
 	return robust.Present(values)
 }
+
+// meetsConstraints goes by the fits.
+func (s *searcher) meetsConstraints(f finding) bool {
+	return !slices.ContainsFunc(s.Constraints, func(c spec.Constraint) bool {
+		return readsResponses(c) && overshoot(c, s.constraintAt(c, f.x, predictedMeans(f.bounds, f.x))) > 0
+	})
+}

@@ -103,6 +103,9 @@ func (s *searcher) descend(q *subproblem, f *designFit, along path) (outcome, pr
 	emitPath(st, s, w)
 	start, best := w.runs[0], w.runs[w.best()]
 	s.emitProgress(st, best.x, best.value)
+	if quantity, value := s.shown(best.value); w.best() > 0 && best.excess == 0 {
+		s.ChooseRun(s.pointAt(best.x), quantity, value, s.rows)
+	}
 	if w.best() == 0 {
 		st.Decide(procedure.Decided("second_order", "no_improvement", math.NaN(), math.NaN(), "No run along the path improved on the region's centre."))
 		return secondOrder, procedure.Decision{}, nil
@@ -148,7 +151,7 @@ func (s *searcher) startLineSearch(st *procedure.Stage, b batch, q *subproblem, 
 		w.margin = 0
 	}
 	if s.sharingRule != spec.Independent || s.hasResponseConstraints() {
-		if err := s.step(st, b, q, f, w, []float64{0}); err != nil || !math.IsNaN(w.runs[0].value) {
+		if err := s.step(st, b, q, f, w, []float64{0}); err != nil || len(w.runs) > 0 && !math.IsNaN(w.runs[0].value) {
 			return w, err
 		}
 	}
@@ -170,7 +173,7 @@ func (s *searcher) step(st *procedure.Stage, b batch, q *subproblem, f *designFi
 		settings = append(settings, x)
 	}
 	trials, err := s.try(st, b, settings, make([]procedure.StreamSlot, len(settings)))
-	if err != nil {
+	if err != nil || s.CutShort {
 		return err
 	}
 	values, aim := s.values(q.quantity), q.aimOn(f.Transform)

@@ -150,7 +150,7 @@ func (s *searcher) ceiling(least float64) float64 {
 		return ceiling
 	}
 	if s.MaxSD < least {
-		s.Warn("The limit max_sd = %g binds and cannot be met: the least sd found is %.4g, and the search keeps to that.", s.MaxSD, least)
+		s.warnOfMaxSD(least, ", and the search keeps to that")
 	}
 	if s.SDAllowance > 0 {
 		return math.Min(ceiling, s.MaxSD)
@@ -204,7 +204,7 @@ func (s *searcher) judgeFreedom(v varianceModel, allowance bool) bool {
 }
 
 func (s *searcher) warnIfUncontrolled(moves []bool) {
-	if !slices.Contains(moves, true) {
+	if !slices.Contains(moves, true) && !s.CutShort {
 		s.Warn("The variance cannot be controlled: no factor has a clear effect on it. The search optimised the mean alone.")
 	}
 }

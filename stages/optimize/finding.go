@@ -7,7 +7,6 @@ import (
 
 	"github.com/studyrun/studyrun/artifacts"
 	"github.com/studyrun/studyrun/internal/method/search"
-	"github.com/studyrun/studyrun/internal/spec"
 	"github.com/studyrun/studyrun/internal/stats/transform"
 	"github.com/studyrun/studyrun/stages/internal/procedure"
 )
@@ -48,6 +47,9 @@ type finding struct {
 }
 
 func (s *searcher) outOfRuns() procedure.Decision {
+	if s.CutShort {
+		return s.cutDecision()
+	}
 	return procedure.Decided("give_up", "max_runs", float64(s.RunsMade+s.validationRuns()), float64(s.maxRuns),
 		fmt.Sprintf("The search ran out of its budget, max_runs = %d, before it settled. The best point is the best that its runs support; "+
 			"more runs may find a better one.", s.maxRuns))
@@ -82,13 +84,6 @@ func (s *searcher) emitBox(st *procedure.Stage) {
 func (s *searcher) emitProgress(st *procedure.Stage, x []float64, value float64) {
 	st.Emit("progress", append(s.PointColumns(s.points([][]float64{x}), s.factors), artifacts.Texts("quantity", s.seeking),
 		artifacts.Floats("value", procedure.Finite(value)), artifacts.Ints("runs", s.RunsMade))...)
-	s.BestSoFar = s.seeking + " " + procedure.SpellFigure(value, 5)
-	switch s.seeking {
-	case varianceName:
-		s.BestSoFar = "sd " + procedure.SpellFigure(math.Sqrt(math.Max(value, 0)), 5)
-	case string(spec.SignalToNoise):
-		s.BestSoFar += " dB"
-	}
 }
 
 // improvementFloor is the least gain, in natural units, that is worth more runs at a level of the
@@ -115,7 +110,7 @@ func (s *searcher) settled(gain, floor float64) procedure.Decision {
 // finish maps the confidence region of a search's best setting, and stores why it ends.
 func (s *searcher) finish(st *procedure.Stage, q *subproblem, found finding, allowed search.Space) finding {
 	aim, box := q.aimOn(found.fit.scale()), s.box.At(found.x)
-	if s.hasResponseConstraints() {
+	if s.hasResponseConstraints() && !s.CutShort {
 		found.stop = s.infeasible(found)
 	}
 	located := found.stop.Action == "stop" || found.stop.Rule == "max_runs" || found.stop.Rule == "max_regions"

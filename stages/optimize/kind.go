@@ -23,3 +23,14 @@ func (Kind) Lacks(p *spec.Procedure, key string) string {
 	}
 	return ""
 }
+
+// ConcludesEarly implements procedure.Concluder.
+func (Kind) ConcludesEarly() {}
+
+// Aim implements procedure.Seeker.
+func (Kind) Aim(p *spec.Procedure) procedure.Aim {
+	if p.Optimize.Strategy != spec.MeanStrategy {
+		return procedure.Aim{}
+	}
+	return procedure.Aim{Responses: []spec.Response{p.Response}, Constraints: p.Optimize.Constraints}
+}

@@ -53,13 +53,15 @@ func (byKriging) find(s *searcher, q *subproblem) (finding, error) {
 	if err != nil {
 		return finding{}, err
 	}
-	earlier, err := l.observations()
+	earlier, err := l.observationsFrom(0)
 	if err != nil {
 		return finding{}, err
 	}
 	answer, err := bayesopt.Search(problem, l, earlier)
 	if errors.Is(err, bayesopt.ErrNothingToFit) {
 		return finding{}, fault.Failuref("No run gave a value of %s, so there is nothing to fit.", q.name)
+	} else if errors.Is(err, bayesopt.ErrCutShort) {
+		return finding{}, procedure.ErrCutShort
 	} else if err != nil {
 		return finding{}, err
 	}
@@ -74,6 +76,9 @@ func (l *trialLab) problem(q *subproblem) (bayesopt.Problem, error) {
 		Safety: rules.ExtraSafety - portable.NormalQuantile(l.Significance), Budget: l.room(), Spend: l.MaxRuns > 0,
 		MinImprovement: l.MinImprovement, MaxRegions: max(l.MaxRegions-l.regions, 1), Batch: l.Batch / l.rows, Seed: l.random.Uint64(), Rules: rules}
 	p.Over(l.Task.Allowed(l.factors, l.Constraints...), l.box)
+	p.Leading = func(x, means []float64, feasible bool) {
+		l.choose(x, (&krigingFit{quantity: q.quantity}).scale().Invert(means[0]), feasible)
+	}
 	p.Explore, p.Streams = !l.Local && lab.Bounded(p), lab.StreamsOf(l.Procedure)
 	for _, c := range l.Constraints {
 		p.Constraints = append(p.Constraints, lab.Sides(c, len(l.Study.Responses), l.outputOf, l.pointAt)...)
@@ -125,6 +130,9 @@ func (l *trialLab) finding(q *subproblem, a *bayesopt.Answer) finding {
 	if q.goal == spec.OnTarget {
 		found.region, found.noRegion = nil, "many settings may meet a target"
 	}
+	if l.CutShort {
+		found.region = nil
+	}
 	q.signal = a.Stop != bayesopt.Flat
 	st := l.current()
 	for output, quantity := range l.quantities {
@@ -156,6 +164,12 @@ func (l *trialLab) stopOf(q *subproblem, a *bayesopt.Answer) procedure.Decision 
 		elsewhere = "It found no better basin between the bounds, but a narrow one can hide between the runs."
 	}
 	switch {
+	case l.CutShort && !a.Assured:
+		return l.CutDecision("its runs do not yet show that any setting meets the constraints; the one reported comes nearest")
+	case l.CutShort && a.Stop == bayesopt.Flat:
+		return l.CutDecision("no effect stands out from the noise yet, and the start is reported")
+	case l.CutShort:
+		return l.cutDecision()
 	case a.Stop == bayesopt.Unbounded:
 		return l.unbounded(a.Box.Center)
 	case a.Stop == bayesopt.OutOfRegions:

@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -43,8 +44,12 @@ func (l *trialLab) Run(settings [][]float64, replicates int, shared bool) ([]bay
 	recent := l.trials[max(len(l.trials)-lab.FailedBatches*len(repeated), 0):]
 	l.current().Tentative = slices.ContainsFunc(recent, func(t trial) bool { return !math.IsNaN(t.responses[l.Procedure.Response.Index][0]) })
 	first := len(l.trials)
-	if _, err := l.try(l.current(), l.newBatch(), repeated, slots); err != nil {
+	if _, err := l.try(l.current(), l.newBatch(), repeated, slots); err != nil && err != procedure.ErrCutShort {
 		return nil, err
+	}
+	if l.CutShort {
+		made, err := l.observationsFrom(first)
+		return made, cmp.Or(err, bayesopt.ErrCutShort)
 	}
 	values, err := l.valuesFrom(first)
 	if err != nil {
@@ -85,14 +90,14 @@ func (l *trialLab) unbiasedLog(variance float64) float64 {
 	return portable.Log(variance) + 1/df + 1/(3*df*df)
 }
 
-// observations pools the trials so far.
-func (l *trialLab) observations() ([]bayesopt.Observation, error) {
-	values, err := l.valuesFrom(0)
+// observationsFrom pools the trials from one on.
+func (l *trialLab) observationsFrom(first int) ([]bayesopt.Observation, error) {
+	values, err := l.valuesFrom(first)
 	if err != nil {
 		return nil, err
 	}
-	trials := make([]lab.Trial, len(l.trials))
-	for i, t := range l.trials {
+	trials := make([]lab.Trial, len(l.trials)-first)
+	for i, t := range l.trials[first:] {
 		trials[i] = lab.Trial{X: t.x, Y: lists.Each(values, func(all []float64) float64 { return all[i] }), Stream: t.stream, Batch: t.batch}
 	}
 	return lab.Pool(trials), nil
@@ -123,7 +128,7 @@ type krigingFit struct {
 // fitKriging models any quantity about the present region, from all the trials.
 func (s *searcher) fitKriging(q *quantity) (fitted, error) {
 	l := &trialLab{searcher: s, quantities: []*quantity{q}}
-	observations, err := l.observations()
+	observations, err := l.observationsFrom(0)
 	if err != nil {
 		return nil, err
 	}

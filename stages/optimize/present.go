@@ -70,6 +70,9 @@ func (p presenter) best() string {
 	if p.result.Stopped == "infeasible" {
 		return "No settings were found that meet every constraint. The nearest: " + p.Point(p.result.Best) + "."
 	}
+	if p.result.CutShort {
+		return fmt.Sprintf("Best settings so far %s: %s.", p.aim(), p.Point(p.result.Best))
+	}
 	return fmt.Sprintf("Best settings %s: %s.", p.aim(), p.Point(p.result.Best))
 }
 

@@ -50,6 +50,7 @@ func (s *searcher) refine(q *subproblem, v firstOrderRegion) (finding, error) {
 		}
 		best := s.box.Center
 		s.emitRegion(st, o.fit, best)
+		s.choose(best, naturalAt(o.fit, best), o.allowed.Feasible(best))
 		if done {
 			if stop.Rule == "significance" && o.allowed.Feasible(s.feasible) {
 				best = s.feasible
@@ -124,6 +125,9 @@ func (s *searcher) advance(q *subproblem, o *surrogate, r *refinement) *search.A
 }
 
 func (s *searcher) judgeRefinement(q *subproblem, o surrogate, r refinement) (stop procedure.Decision, done bool) {
+	if s.CutShort {
+		return s.cutDecision(), true
+	}
 	x := s.box.Center
 	if q.enough > 0 {
 		if most := o.fit.transform.Invert(o.fit.at(x) + float64(maxSDErrors*o.fit.StdError(x))); most < q.enough {

@@ -28,10 +28,18 @@ func (Kind) Run(j *procedure.Job) (result.Procedure, error) {
 	if err := s.runPilot(); err != nil {
 		return nil, err
 	}
+	s.MayBeCut = true
 	found, err := strategies[s.Strategy](s)
-	if err != nil {
+	if err == procedure.ErrCutShort {
+		return nil, s.TooFewToConclude()
+	} else if err != nil {
 		return nil, err
 	}
+	if s.CutShort {
+		s.ownUpToCut(&found)
+	}
+	s.seeking = s.Procedure.Response.Name
+	s.choose(found.x, found.mean.Value, s.meetsConstraints(found))
 	s.reportIncluded(found.x)
 	r := s.report(found)
 	return r, s.confirm(found, r)

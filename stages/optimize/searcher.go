@@ -52,7 +52,14 @@ func newSearcher(j *procedure.Job, p *searchPlan) *searcher {
 }
 
 // room is how many more settings the budget allows.
-func (s *searcher) room() int { return max(s.budget-s.RunsMade, 0) / s.rows }
+func (s *searcher) room() int { return s.runsLeft() / s.rows }
+
+func (s *searcher) runsLeft() int {
+	if s.CutShort {
+		return 0
+	}
+	return max(s.budget-s.RunsMade, 0)
+}
 
 func (s *searcher) current() *procedure.Stage { return s.Stages[len(s.Stages)-1] }
 
@@ -116,7 +123,7 @@ func (s *searcher) newBatch() batch {
 	return batch{s.NewSharing(s.sharingRule, procedure.MainLane, s.rows), s.batches}
 }
 
-// try runs some settings and returns their indices among the trials.
+// try runs some settings and returns their indices among the trials, or none if the search is cut short.
 func (s *searcher) try(st *procedure.Stage, b batch, settings [][]float64, slots []procedure.StreamSlot) ([]int, error) {
 	if len(settings) == 0 {
 		return nil, nil
@@ -125,7 +132,9 @@ func (s *searcher) try(st *procedure.Stage, b batch, settings [][]float64, slots
 		st.EmitLayout("outer", *s.outer)
 	}
 	o, err := st.Run(s.replicate(settings), b.Assign(slots), s.outerVariables())
-	if err != nil {
+	if err == procedure.ErrCutShort {
+		return nil, s.keepPart(o, b, settings, slots)
+	} else if err != nil {
 		return nil, err
 	}
 	indices := make([]int, len(settings))
@@ -219,6 +228,9 @@ func (s *searcher) runDesign(st *procedure.Stage, l procedure.Layout, b batch, r
 	}
 	st.EmitLayout("design", l)
 	fresh, err := s.try(st, b, settings, needed)
+	if len(fresh) < len(settings) {
+		return nil, err
+	}
 	return append(slices.Clone(reusable), fresh...), err
 }
 

@@ -71,6 +71,7 @@ func (s *searcher) centralComposite(q *subproblem, v firstOrderRegion) (finding,
 	st.EmitFit(f.Metamodel)
 	shape := emitShape(st, s, f.Metamodel, best, aim)
 	s.emitRegion(st, f, best)
+	s.choose(best, naturalAt(f, best), feasible)
 
 	found := finding{x: best, fit: f, bounds: bounds}
 	gain := f.difference(best, box.Center)

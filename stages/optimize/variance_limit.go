@@ -46,7 +46,7 @@ func (s *searcher) findUnderVarianceLimit() (finding, error) {
 	}
 	found.mean, found.sd = predictAt(found.fit, found.x), sdOf(found.variance, found.x)
 	if found.sd > s.MaxSD {
-		s.Warn("The limit max_sd = %g binds and cannot be met: the least sd found is %.4g.", s.MaxSD, found.sd)
+		s.warnOfMaxSD(found.sd, "")
 	}
 	found.frontier = s.frontier(found, found.variance, mean)
 	return found, nil

@@ -21,3 +21,8 @@ func (Kind) NewResult() result.Procedure { return new(Result) }
 func (Kind) Keys(_ *spec.Study, _ *spec.Procedure, field string) block.Keys {
 	return procedure.CoefficientKeys(field)
 }
+
+// Aim implements procedure.Seeker.
+func (Kind) Aim(p *spec.Procedure) procedure.Aim {
+	return procedure.Aim{Responses: []spec.Response{p.Response}}
+}

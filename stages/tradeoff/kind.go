@@ -68,3 +68,11 @@ func (Kind) Keys(_ *spec.Study, p *spec.Procedure, field string) block.Keys {
 	}
 	return block.Only(lists.Each(p.Responses, func(r spec.Response) string { return r.Name }))
 }
+
+// ConcludesEarly implements procedure.Concluder.
+func (Kind) ConcludesEarly() {}
+
+// Aim implements procedure.Seeker.
+func (Kind) Aim(p *spec.Procedure) procedure.Aim {
+	return procedure.Aim{Responses: p.Responses, Constraints: p.Settings.(settings).constraints}
+}

@@ -60,10 +60,13 @@ func (f *finding) search() (err error) {
 	if err := f.Include(f.included); err != nil {
 		return err
 	}
+	f.MayBeCut = true
 	f.Front, err = bayesopt.SearchFront(bayesopt.Tradeoff{Problem: p, Responses: responses, Front: f.rules,
 		Progress: func(done, total int) error { return f.Progress("tracing the front", done, total) }}, f.Lab, lab.Pool(f.Trials()))
 	if errors.Is(err, bayesopt.ErrNothingToFit) {
 		return fault.Failuref("No run gave a value of one of the responses, so there is nothing to fit.")
+	} else if errors.Is(err, bayesopt.ErrCutShort) {
+		return f.TooFewToConclude()
 	}
 	return err
 }
@@ -123,6 +126,10 @@ func (f *finding) report(s *procedure.Stage) *Result {
 
 func (f *finding) stop() procedure.Decision {
 	switch {
+	case f.CutShort:
+		d := f.CutDecision("better settings may lie beyond this front")
+		f.Warn("%s", d.Reason)
+		return d
 	case !f.Assured:
 		reason := fmt.Sprintf("The runs cannot show that any setting meets the constraints with %g%% confidence, so there is no front. "+
 			"The setting reported comes nearest. Loosen them, or raise max_runs.", 100*(1-f.significance))

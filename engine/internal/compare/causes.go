@@ -78,7 +78,15 @@ func Changes(old, new *Side) []Cause {
 	if oldErr == nil && newErr == nil {
 		add("study", changed("study", attributesOf(before), attributesOf(after)))
 	}
+	add("study", changed("study", cutsOf(old), cutsOf(new)))
 	return causes
+}
+
+func cutsOf(r *Side) (named result.Named[string]) {
+	for _, c := range r.Manifest.Cuts {
+		named.Add("the --finish of "+c.Procedure, fmt.Sprint("run ", c.After+len(c.Kept)))
+	}
+	return named
 }
 
 func traitsOf(r *Side) (named result.Named[string]) {

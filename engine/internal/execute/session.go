@@ -21,9 +21,11 @@ type Session struct {
 	Needed    []string // the outputs that the responses read
 	Reporter  *Reporter
 
-	Stored    ledger.Index       // may be nil
-	Journal   *artifacts.Journal // nil if the runs are not kept
-	Reference *ledger.Reference  // nil unless a check has a tolerance
+	Stored ledger.Index // may be nil
+	// FailuresStand keeps stored runs that failed from being tried again.
+	FailuresStand bool
+	Journal       *artifacts.Journal // nil if the runs are not kept
+	Reference     *ledger.Reference  // nil unless a check has a tolerance
 	// Explain is called before the first run is made, with whether a stored run lacked an output.
 	Explain   func(lacking bool)
 	explained sync.Once
@@ -112,7 +114,10 @@ func (s *Session) reusable(run *artifacts.Run) bool {
 	if m, manual := s.Executor.(*manual); manual {
 		return m.stands(run)
 	}
-	return run.Failure == "" && ledger.HasAll(run.Outputs, s.Needed)
+	if run.Failure != "" {
+		return s.FailuresStand
+	}
+	return ledger.HasAll(run.Outputs, s.Needed)
 }
 
 func (s *Session) finish(b *walk.Batch, mutex *sync.Mutex, outcomes []Outcome, took time.Duration) (err error) {

@@ -38,6 +38,11 @@ func LoadCache(w *artifacts.Workspace, previous *artifacts.Folder, journal []art
 	if err != nil {
 		return nil, err
 	}
+	return NewCache(entries, previous, journal, simulator)
+}
+
+// NewCache is LoadCache with the runs kept aside already read.
+func NewCache(entries []artifacts.Entry, previous *artifacts.Folder, journal []artifacts.Entry, simulator artifacts.Key) (*Cache, error) {
 	c := &Cache{All: map[artifacts.Key]Index{}, simulator: simulator}
 	if previous != nil {
 		last, err := entryOf(previous)

@@ -16,7 +16,7 @@ type Procedure struct {
 	Stages  []stages.Stage `json:"stages"`
 }
 
-// Outcome is what a finished walk found.
+// Outcome is what a walk found. That of a survey has results only for the procedures that finished.
 type Outcome struct {
 	Procedures []Procedure
 	Results    result.Named[result.Procedure]
@@ -39,7 +39,9 @@ func (w *Walk) Finish() (Outcome, error) {
 		failed, _ := t.skipped()
 		o.Failed += failed
 		t.batches = nil
-		o.Results.Add(t.Address, t.record.Result)
+		if t.err == nil {
+			o.Results.Add(t.Address, t.record.Result)
+		}
 		o.Procedures = append(o.Procedures, t.procedure())
 		o.Tables = append(o.Tables, t.record.Tables...)
 	}
@@ -58,7 +60,11 @@ func (w *Walk) Seconds() map[string]float64 {
 // procedure has empty lists in place of nil ones, so that none is null in the manifest.
 func (t *Track) procedure() Procedure {
 	p := Procedure{Address: t.Address, Needs: append([]string{}, t.Needs...), Stages: []stages.Stage{}}
-	for _, s := range t.record.Stages {
+	uncounted := t.Runs
+	for i, s := range t.record.Stages {
+		if uncounted -= s.Runs; t.err != nil && i == len(t.record.Stages)-1 { // the stage has not seen its last batch
+			s.Runs += uncounted
+		}
 		s.Inputs, s.Tables = append([]string{}, s.Inputs...), append([]string{}, s.Tables...)
 		p.Stages = append(p.Stages, s)
 	}

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/studyrun/studyrun/artifacts"
 	"github.com/studyrun/studyrun/engine/internal/bug"
 	"github.com/studyrun/studyrun/engine/internal/ledger"
 	"github.com/studyrun/studyrun/internal/base/fault"
@@ -31,6 +32,7 @@ type Study struct {
 	Task func(p planner.Procedure, needed result.Named[stages.Record]) (stages.Task, stages.Outline, error)
 	// Busy, which may be nil, is told about once a second of each procedure that has long been computing.
 	Busy func(text string)
+	Cuts []artifacts.Cut
 }
 
 // ErrWaiting ends a procedure that needs runs which a person has yet to make.
@@ -46,6 +48,7 @@ var errAbandoned = errors.New("abandoned")
 type Walk struct {
 	study  Study
 	answer Answerer
+	survey *survey // in place of answer
 	tracks []*Track
 
 	runLimit    int
@@ -70,15 +73,29 @@ type Track struct {
 	record  stages.Record
 	seconds float64
 	err     error
+	surveyed
 }
 
 // Run returns when every procedure has ended, or soon after ctx has.
 func Run(ctx context.Context, study Study, answer Answerer) (*Walk, error) {
-	w := &Walk{study: study, answer: answer, runLimit: study.Declarations.RunLimit()}
+	w := newWalk(ctx, study)
+	if w.answer = answer; !w.run() {
+		return nil, ctx.Err()
+	}
+	return w, w.firstError()
+}
+
+func newWalk(ctx context.Context, study Study) *Walk {
+	w := &Walk{study: study, runLimit: study.Declarations.RunLimit()}
 	w.firstFailed.Store(int64(len(study.Plan.Procedures)))
 	for i, p := range study.Plan.Procedures {
 		w.tracks = append(w.tracks, &Track{Procedure: p, walk: w, ctx: ctx, Position: i, done: make(chan struct{})})
 	}
+	return w
+}
+
+// run reports whether every procedure has ended.
+func (w *Walk) run() bool {
 	for _, t := range w.tracks {
 		go t.follow()
 	}
@@ -88,10 +105,7 @@ func Run(ctx context.Context, study Study, answer Answerer) (*Walk, error) {
 	for _, t := range w.tracks {
 		ended = w.await(t, ticker.C) && ended
 	}
-	if !ended {
-		return nil, ctx.Err()
-	}
-	return w, w.firstError()
+	return ended
 }
 
 func (w *Walk) firstError() error {
@@ -143,6 +157,7 @@ func (t *Track) carryOut(needed result.Named[stages.Record]) (err error) {
 		return err
 	}
 	runner := &recordingRunner{track: t}
+	t.task = task
 	t.record, err = task.RunWithin(plan, runner)
 	if err != nil && !runner.refused {
 		return t.blameSkipped(err)
@@ -179,6 +194,9 @@ func (t *Track) run(request stages.Batch) ([][]float64, error) {
 	if most := t.walk.runLimit; t.walk.asked.Add(int64(len(request.Points))) > int64(most) {
 		return nil, fault.Inputf("%s takes the study past the limit of %d runs. Lower its replicates, samples or max_runs.", t.Address, most)
 	}
+	if t.walk.survey != nil {
+		return t.runFromHand(request)
+	}
 	b := newBatch(t, request)
 	if err := t.walk.answer(t.ctx, b); err != nil {
 		return nil, err
@@ -186,8 +204,13 @@ func (t *Track) run(request stages.Batch) ([][]float64, error) {
 	if err := b.verdict(); err != nil {
 		return nil, err
 	}
+	return t.take(b), nil
+}
+
+// take adds a batch that is done to the track's runs, and gives its responses.
+func (t *Track) take(b *Batch) [][]float64 {
 	t.batches, t.Runs = append(t.batches, b), t.Runs+len(b.Runs)
-	return b.handOver(), nil
+	return b.handOver()
 }
 
 func (t *Track) stopLater() {
@@ -197,7 +220,9 @@ func (t *Track) stopLater() {
 	w.firstFailed.Store(min(w.firstFailed.Load(), int64(t.Position)))
 }
 
-func (t *Track) abandoned() bool { return t.walk.firstFailed.Load() < int64(t.Position) }
+func (t *Track) abandoned() bool {
+	return t.walk.survey == nil && t.walk.firstFailed.Load() < int64(t.Position)
+}
 
 // skipped counts the runs that failed and were left out, and gives the first of them.
 func (t *Track) skipped() (count int, first *runFailure) {

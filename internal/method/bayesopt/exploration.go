@@ -148,6 +148,9 @@ func (s *searcher) exploreBatch(count, replicates int) error {
 	count, replicates = s.shape(count, replicates)
 	g := s.fitGlobal(false)
 	s.judgeStreams(g.models)
+	if len(s.basins) == 0 {
+		g.tellLeader(g.at(g.best))
+	}
 	prospects := g.prospects(count)
 	var settings [][]float64
 	if s.shared && count > 2 {

@@ -55,22 +55,8 @@ func SearchFront(t Tradeoff, lab Lab, earlier []Observation) (*Front, error) {
 	s := newSearcher(t.Problem, lab, earlier)
 	s.reserve = 0
 	f := &frontSearch{surrogate: &surrogate{searcher: s}, responses: t.Responses, rules: t.Front, box: s.wholeBox()}
-	if err := f.fillSpace(); err != nil {
+	if err := f.trace(); err != nil && !(err == ErrCutShort && (f.models != nil || s.enoughToConclude())) {
 		return nil, err
-	}
-	if !s.usable() {
-		return nil, ErrNothingToFit
-	}
-	for round, calm := 0, 0; s.room() > 0 && !s.halted; round++ {
-		before := s.made
-		gain, err := f.refineFront(round)
-		if err != nil {
-			return nil, err
-		}
-		if calm++; !(gain < s.MinImprovement) {
-			calm = 0
-		}
-		s.halted = calm >= 2 || s.made == before
 	}
 	f.coldOn = 0
 	f.refit(true)
@@ -82,6 +68,28 @@ func SearchFront(t Tradeoff, lab Lab, earlier []Observation) (*Front, error) {
 		f.breed(2*f.rules.Offspring, f.rules.MostSettings)
 	}
 	return f.answer(), nil
+}
+
+// trace makes the runs.
+func (f *frontSearch) trace() error {
+	if err := f.fillSpace(); err != nil {
+		return err
+	}
+	if !f.usable() {
+		return ErrNothingToFit
+	}
+	for round, calm := 0, 0; f.room() > 0 && !f.halted; round++ {
+		before := f.made
+		gain, err := f.refineFront(round)
+		if err != nil {
+			return err
+		}
+		if calm++; !(gain < f.MinImprovement) {
+			calm = 0
+		}
+		f.halted = calm >= 2 || f.made == before
+	}
+	return nil
 }
 
 func (f *frontSearch) answer() *Front {

@@ -55,6 +55,9 @@ type Problem struct {
 	Streams        Streams
 	Seed           uint64
 	Rules          *edition.Kriging
+
+	// Leading, which may be nil, is told of the best setting so far, its fitted means, and whether those meet the constraints.
+	Leading func(x, means []float64, feasible bool)
 }
 
 // Streams says whether the settings of a batch share random numbers.

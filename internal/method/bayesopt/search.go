@@ -44,13 +44,21 @@ func Search(p Problem, lab Lab, earlier []Observation) (*Answer, error) {
 	if p.Budget < 1 && !s.usable() {
 		return nil, ErrNothingToFit
 	}
-	if err := s.open(); err != nil {
-		return nil, err
+	err := s.open()
+	if err == nil {
+		err = s.pursue()
 	}
-	if err := s.pursue(); err != nil {
-		return nil, err
+	var answer *Answer
+	switch err {
+	case nil:
+		answer, err = s.selectBest()
+	case ErrCutShort:
+		lab.Begin(Selection)
 	}
-	return s.selectBest()
+	if err == ErrCutShort {
+		return s.concludeEarly()
+	}
+	return answer, err
 }
 
 func newSearcher(p Problem, lab Lab, earlier []Observation) *searcher {

@@ -94,6 +94,7 @@ func (s *searcher) update(t *trustRegion) {
 	}
 	s.history = append(s.history, incumbent{t.best.x, rating{t.rating().excess, t.cost + t.doubt(s.Cost, t.best, 1)}})
 	s.lab.Stand(Position{t.box, s.regions, t.models})
+	s.leader().tellLeader(s.leader().best)
 	s.judgeEscape(t)
 }
 

@@ -81,6 +81,7 @@ type matcher struct {
 	quantitative []int
 	observations []bayesopt.Observation
 	made         int
+	cutShort     bool
 	whole        *basin                   // the fits over all the runs
 	relevant     [][]bayesopt.Observation // by output: the runs that a basin is fitted to
 	basins       []*basin                 // the best first
@@ -91,6 +92,7 @@ type matcher struct {
 func (m *matcher) Run(settings [][]float64, replicates int, shared bool) ([]bayesopt.Observation, error) {
 	made, err := m.Lab.Run(settings, replicates, shared)
 	m.observations, m.made = append(m.observations, made...), m.made+len(settings)*replicates
+	m.cutShort = err == bayesopt.ErrCutShort
 	return made, err
 }
 
@@ -110,17 +112,23 @@ func Match(p Problem, lab bayesopt.Lab, progress func() error) (*Answer, error) 
 	if err != nil {
 		return nil, err
 	}
+	if m.cutShort {
+		m.Begin(Matching)
+	}
 	m.basins = []*basin{m.basinAt(found.Box.Center)}
 	for round := 0; ; round++ {
 		if err := progress(); err != nil {
 			return nil, err
 		}
 		m.refit(round == 0 || round == rounds-1)
-		if round == rounds {
+		if best := m.basins[0]; m.Leading != nil {
+			m.Leading(best.best, best.means(best.best), true)
+		}
+		if round == rounds || m.cutShort {
 			m.basins = append(m.basins[:1], slices.DeleteFunc(m.basins[1:], m.beyondRuns)...)
 			return m.answer(), nil
 		}
-		if err := m.runRound((p.Budget - m.made) / (rounds - round)); err != nil {
+		if err := m.runRound((p.Budget - m.made) / (rounds - round)); err != nil && !m.cutShort {
 			return nil, err
 		}
 	}

@@ -24,6 +24,7 @@ type Study struct {
 	Runs, Failed int
 	Expects      []Expect
 	Commands     []string // that reproduce the study
+	Refresh      int      // the seconds after which the page loads itself again; 0 for never
 }
 
 // Stage is one stage of a procedure, as it ran.
@@ -98,7 +99,7 @@ func printable(r rune) rune {
 // facts say what the study cost, and how far to trust it.
 func (s *Study) facts() []string {
 	facts := []string{"Recorded data, with no simulation"}
-	if s.Runs > 0 {
+	if s.Runs > 0 || s.Unfinished != "" {
 		facts = []string{prose.Count(s.Runs, "simulation run"), "seed " + strconv.FormatInt(s.Study.Seed, 10)}
 	}
 	if s.Failed > 0 {

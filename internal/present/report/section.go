@@ -33,7 +33,7 @@ func (s *Study) section(stored view.Stored) section {
 	}
 	laid := section{Address: address, Cost: prose.Count(runs, "run"), Answer: presented.Answer, Tiles: page.Tiles,
 		Graph: laneOf(stored.Procedure, s.Stages[address])}
-	if !stored.HasRuns() {
+	if !stored.HasRuns() && runs > 0 {
 		laid.Cost = prose.Count(runs, "observation")
 	}
 	for _, g := range page.Groups {

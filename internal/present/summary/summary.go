@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/studyrun/studyrun/internal/base/lists"
+	"github.com/studyrun/studyrun/internal/base/prose"
 	"github.com/studyrun/studyrun/internal/present/view"
 )
 
@@ -25,6 +26,7 @@ type answer struct {
 
 // screen lays findings out at a width.
 type screen struct {
+	banner   string
 	answers  []answer
 	warnings []string
 	columns  int
@@ -33,7 +35,7 @@ type screen struct {
 // Text gives every answer and warning, and as much evidence as fits one screen, or all of it if
 // full. It reports whether it left any out. Columns is the width of a narrow terminal, or 0.
 func Text(f *view.Findings, columns int, full bool) (text string, shortened bool) {
-	s := screen{warnings: f.Warnings, columns: min(cmp.Or(columns, screenColumns), screenColumns)}
+	s := screen{banner: prose.IfKnown("UNFINISHED. %s", f.Unfinished), warnings: f.Warnings, columns: min(cmp.Or(columns, screenColumns), screenColumns)}
 	for _, r := range f.Results {
 		a := answer{address: r.Name}
 		if stored, declared := f.Stored(r.Name); declared {
@@ -59,7 +61,7 @@ func Text(f *view.Findings, columns int, full bool) (text string, shortened bool
 }
 
 func (s screen) lead(brief bool) []block {
-	var blocks []block
+	blocks := []block{wrap(s.banner, "", "  ", s.columns)}
 	for _, a := range s.answers {
 		sentences := a.Answer
 		if brief {

@@ -63,6 +63,8 @@ type Findings struct {
 	Warnings []string
 	Table    func(name string) (artifacts.Table, error)
 	Present  func(Stored) Section // by the procedure's kind
+	// Unfinished says where the study stands, and is "" once it has finished.
+	Unfinished string
 
 	// These spare the reading of a long table whole. Either may be nil.
 	Scan      func(name string, visit func(artifacts.Table)) error
@@ -83,7 +85,11 @@ func (f *Findings) Stored(address string) (Stored, bool) {
 
 // Section presents a procedure, ready to be laid out: no sentence is empty or repeats a warning.
 func (f *Findings) Section(stored Stored) Section {
-	s := f.Present(stored)
+	present := f.Present
+	if p, unfinished := stored.Result.(*pending); unfinished {
+		present = p.section
+	}
+	s := present(stored)
 	if s.Brief == nil {
 		s.Brief = s.Answer
 	}

@@ -91,7 +91,9 @@ func (l *Lab) Run(settings [][]float64, replicates int, shared bool) ([]bayesopt
 	recent := l.trials[max(len(l.trials)-FailedBatches*len(repeated), 0):]
 	l.Stage().Tentative = slices.ContainsFunc(recent, func(t Trial) bool { return !math.IsNaN(t.Y[0]) })
 	o, err := l.Stage().Run(points, l.NewSharing(rule, procedure.MainLane, len(l.Conditions)).Assign(slots), varied)
-	if err != nil {
+	if err == procedure.ErrCutShort {
+		return l.keepPart(repeated, o, batch)
+	} else if err != nil {
 		return nil, err
 	}
 	made := make([]bayesopt.Observation, len(settings))
@@ -106,6 +108,19 @@ func (l *Lab) Run(settings [][]float64, replicates int, shared bool) ([]bayesopt
 		t.addTo(&made[i/replicates])
 	}
 	return made, nil
+}
+
+// keepPart takes the whole replicates of a batch that was cut short.
+func (l *Lab) keepPart(repeated [][]float64, o procedure.Observations, batch int) ([]bayesopt.Observation, error) {
+	before := len(l.trials)
+	for i, x := range repeated {
+		if first := i * len(l.Conditions); o.Whole(first, len(l.Conditions)) {
+			if _, err := l.keep(x, o, first, batch); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return Pool(l.trials[before:]), bayesopt.ErrCutShort
 }
 
 // Seat repeats each setting, and puts its i-th replicate on the i-th stream. Under blocked streams they make antithetic pairs.
@@ -182,5 +197,4 @@ func (l *Lab) Stand(p bayesopt.Position) {
 	cost := l.Cost(x, means)
 	l.Stage().Emit("progress", append(l.PointColumns([]spec.Point{l.Point(x)}, l.Procedure.Factors), artifacts.Texts("quantity", l.Quantity),
 		artifacts.Floats("value", procedure.Finite(cost)), artifacts.Ints("runs", l.RunsMade))...)
-	l.BestSoFar = l.Quantity + " " + procedure.SpellFigure(cost, 5)
 }

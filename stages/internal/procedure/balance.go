@@ -73,7 +73,7 @@ func (j *Job) WarnOfLimits(f Forecast) {
 // RunChecks is the validation stage for several responses at several points. The runs are point by point.
 func (j *Job) RunChecks(forecasts []Forecast, replicates int) ([]result.Check, Observations, error) {
 	const miss = 0.05
-	s := j.Begin("validation")
+	s := j.Begin(ValidationStage)
 	s.Set("replicates", "%d", replicates)
 	var points []spec.Point
 	for _, f := range forecasts {

@@ -24,8 +24,12 @@ type Job struct {
 	RunsMade      int // asked for so far, failed ones included
 	FailedRuns    int
 	includedRuns  int
-	krigingModels int    // stored so far
-	BestSoFar     string // for Batch.Best
+	krigingModels int // stored so far
+	choice        *result.BestYet
+
+	MayBeCut  bool // whether it can now take an ErrCutShort
+	CutShort  bool
+	runsAtCut int
 
 	RunnerErr error // what the runner refused with
 	defect    error // a stage outside the plan, or rows that do not fit their table
@@ -54,7 +58,7 @@ func (j *Job) Warn(format string, args ...any) {
 func (j *Job) Finish(outcome result.Procedure) (Record, error) {
 	base := outcome.Base()
 	base.Response = j.Procedure.Response.Name
-	base.IncludedRuns = j.includedRuns
+	base.IncludedRuns, base.CutShort = j.includedRuns, j.CutShort
 	if j.Data == nil {
 		base.Runs = j.RunsMade
 	}
@@ -157,6 +161,8 @@ type Observations struct {
 	Streams   []Stream
 	Responses [][]float64 // by response, then by run; NaN where a run failed
 	Y         []float64   // the procedure's own response
+
+	missing []bool // the runs that were never made, as the job was cut short; nil if there is none
 }
 
 // Run asks for a run of each point on its stream. Varied lists the noise variables that the
@@ -172,15 +178,24 @@ func (s *Stage) Run(points []spec.Point, streams []Stream, varied []int) (Observ
 	if j.Procedure.SampleNoise {
 		points = j.SampleNoise(points, streams, varied)
 	}
-	responses, err := j.runner.Run(Batch{Stage: s.Name, Points: points, Streams: streams, Tentative: s.Tentative, Best: j.BestSoFar, Series: s.Series})
+	b := Batch{Stage: s.Name, Points: points, Streams: streams, Tentative: s.Tentative, Best: j.spellChoice(), Series: s.Series}
+	if kept, cut := s.cut(b); cut {
+		return s.runPart(b, kept)
+	}
+	return s.ask(b)
+}
+
+func (s *Stage) ask(b Batch) (Observations, error) {
+	j := s.Job
+	responses, err := j.runner.Run(b)
 	if err != nil {
 		j.RunnerErr = err
 		return Observations{}, err
 	}
-	o := Observations{Points: points, Streams: streams, Responses: responses, Y: responses[j.Procedure.Response.Index]}
+	o := Observations{Points: b.Points, Streams: b.Streams, Responses: responses, Y: responses[j.Procedure.Response.Index]}
 	j.keep(o)
-	s.Runs += len(points)
-	j.RunsMade += len(points)
+	s.Runs += len(b.Points)
+	j.RunsMade += len(b.Points)
 	for _, y := range o.Y {
 		if math.IsNaN(y) {
 			j.FailedRuns++

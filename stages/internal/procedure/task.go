@@ -48,6 +48,8 @@ type Record struct {
 	Tables   []artifacts.Table
 	Result   result.Procedure
 	Warnings []string
+	// Choice is the best setting yet of a search that has not finished, or nil.
+	Choice *result.BestYet
 
 	// For the procedures that include its runs.
 	made  Observations

@@ -25,7 +25,7 @@ type ValidationPlan struct {
 // RunValidation is the validation stage. Its runs have streams that no other stage has seen. The result
 // is nil if every one failed.
 func (j *Job) RunValidation(plan ValidationPlan) (*result.Validation, Observations, error) {
-	s := j.Begin("validation")
+	s := j.Begin(ValidationStage)
 	s.Set("replicates", "%d", plan.Replicates)
 	points := slices.Repeat(plan.Runs, plan.Replicates)
 	o, err := s.Run(points, j.Seeds.Fresh(ValidationLane, len(points)), plan.Varied)
