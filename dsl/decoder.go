@@ -112,7 +112,7 @@ func (d *decoder) decodeStudy() {
 		}
 	}
 	slices.SortStableFunc(d.recorded, func(a, b placedAttribute) int { return cmp.Compare(a.at, b.at) })
-	for _, a := range d.recorded {
+	for _, a := range slices.Compact(d.recorded) { // a block may have been opened twice
 		d.attributes = append(d.attributes, a.Attribute)
 	}
 }

@@ -243,3 +243,21 @@ func TestFormat(t *testing.T) {
 		t.Errorf("a broken file gave %v", err)
 	}
 }
+
+func TestABlockIsListedOnce(t *testing.T) {
+	source := `study "s" { edition = 2 }
+simulator "formula" { outputs = { y = factor.a } }
+factor "a" { range = [0, 1] }
+response "y" { goal = "minimize" }
+optimize "o" {
+  stop { max_runs = 50 }
+}
+`
+	seen := map[string]bool{}
+	for _, a := range mustParse(t, source).Attributes() {
+		if seen[a.Path] {
+			t.Errorf("%s stands twice, and so would count as a change", a.Path)
+		}
+		seen[a.Path] = true
+	}
+}

@@ -48,9 +48,9 @@ func State(u *result.Unfinished) string {
 func (p *pending) section(s Stored) Section {
 	answer := slices.Concat([]string{p.standing()}, lists.Each(p.progress.BestYet, s.bestYet))
 	if len(p.progress.BestYet) > 0 {
-		answer = append(answer, "No validation has confirmed that, and what is picked for looking best tends to look better than it is.")
-	} else if p.Runs > 0 {
-		answer = append(answer, "There are no best settings to give yet.")
+		answer = append(answer, "That is not validated, and a setting picked for looking best tends to be worse than it looks.")
+	} else if p.Runs > 0 && (s.Procedure.Searches || s.Procedure.Kind == spec.CompareKind) {
+		answer = append(answer, "No setting can be called the best yet: there is no fit to go by, or none has met the constraints.")
 	}
 	cause, _, _ := strings.Cut(p.progress.Error, "\n")
 	answer = append(answer, prose.IfKnown("Its last try ended in an error: %s", cause))
@@ -74,21 +74,19 @@ func (p *pending) standing() string {
 
 func (s Stored) bestYet(b result.BestYet) string {
 	const digits = 4
-	value, aim := Digits(b.Value, digits), "best"
+	value := Digits(b.Value, digits)
 	if at := slices.IndexFunc(s.Procedure.Responses, func(r spec.Response) bool { return r.Name == b.Quantity }); at >= 0 {
-		r := s.Procedure.Responses[at]
-		value = WithUnit(value, r.Unit)
-		aim = map[spec.Goal]string{spec.Minimize: "lowest", spec.Maximize: "highest", spec.OnTarget: "nearest to its target"}[r.Goal]
+		value = WithUnit(value, s.Procedure.Responses[at].Unit)
 	}
 	if b.Basis == result.ByFit {
 		return fmt.Sprintf("Best yet, as the search's present choice: %s.%s", s.Point(b.Point),
 			prose.IfKnown(fmt.Sprintf(" Its fit to %s puts %s there at about %%s.", prose.Count(b.Runs, "run"), b.Quantity), value))
 	}
-	evidence := fmt.Sprintf("over %d runs", b.Runs)
+	evidence := fmt.Sprintf("Over %d runs there, it was", b.Runs)
 	if b.Runs == 1 {
-		evidence = "in a single run"
+		evidence = "In a single run there, it was"
 	}
-	return fmt.Sprintf("Best yet, by the runs alone: %s. There %s was %s, %s %s.", s.Point(b.Point), b.Quantity, aim, value, evidence)
+	return fmt.Sprintf("Best yet in %s, by the runs alone: %s. %s %s.", b.Quantity, s.Point(b.Point), evidence, value)
 }
 
 func (s Stored) runsSoFar() Group {
