@@ -19,7 +19,7 @@ const (
 	// refreshSeconds is how often the open page loads itself again.
 	refreshSeconds = 5
 	// startGrace is for a run that was started in the same breath, and has yet to write anything.
-	startGrace = 3 * time.Second
+	startGrace = 2 * time.Second
 )
 
 // watcher keeps a report current.
@@ -45,7 +45,7 @@ func (w *watcher) watch(ctx context.Context) (_ *drawnReport, err error) {
 	}()
 	for start := time.Now(); ; {
 		stamp := artifacts.StampOf(w.dir)
-		starting := w.shown == nil && time.Since(start) < startGrace && !artifacts.IsUnfinished(w.dir) && (stamp.Running || !w.hasResults())
+		starting := w.shown == nil && time.Since(start) < startGrace && !artifacts.IsUnfinished(w.dir)
 		if !starting && w.isDue(stamp) {
 			began := time.Now()
 			drawn, err := readFrom(ctx, w.source, drawing(refreshSeconds))

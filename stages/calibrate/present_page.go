@@ -16,11 +16,14 @@ func (p presenter) page() view.Page {
 	for i, e := range p.result.Best {
 		tiles[i].Note = prose.IfKnown("95% interval %s", p.interval(e.Name))
 	}
-	return present.PageOnStreams(p.Stored, view.Page{Tiles: tiles, Groups: []view.Group{p.match(), p.profiles()}, Methods: []view.Method{
+	methods := []view.Method{
 		present.Ankenman.Cite("The mean of each response under each condition was fitted by stochastic kriging"),
 		{Text: "The fitted means were matched to the observations by generalised least squares, with the errors of both."},
-		{Text: "Each factor's 95% interval is from the profile of the misfit."},
-	}}, spec.Independent)
+	}
+	if !p.result.CutShort {
+		methods = append(methods, view.Method{Text: "Each factor's 95% interval is from the profile of the misfit."})
+	}
+	return present.PageOnStreams(p.Stored, view.Page{Tiles: tiles, Groups: []view.Group{p.match(), p.profiles()}, Methods: methods}, spec.Independent)
 }
 
 func (p presenter) match() view.Group {

@@ -131,7 +131,7 @@ func (l *trialLab) finding(q *subproblem, a *bayesopt.Answer) finding {
 		found.region, found.noRegion = nil, "many settings may meet a target"
 	}
 	if l.CutShort {
-		found.region = nil
+		found.region, a.Others = nil, nil // no selection has tested them
 	}
 	q.signal = a.Stop != bayesopt.Flat
 	st := l.current()

@@ -153,8 +153,10 @@ func (p presenter) methods() []view.Method {
 	}[strategy], "The mean of "+response+" was optimised "+steps))}
 	if kriged {
 		sentences = append(sentences,
-			present.Ankenman.Cite("Its surrogate was stochastic kriging with a quadratic trend and a fitted model of the noise, in a trust region about each promising basin"),
-			present.Boesel.Cite("The answer was chosen by replicating the few best settings"))
+			present.Ankenman.Cite("Its surrogate was stochastic kriging with a quadratic trend and a fitted model of the noise, in a trust region about each promising basin"))
+		if !p.result.CutShort {
+			sentences = append(sentences, present.Boesel.Cite("The answer was chosen by replicating the few best settings"))
+		}
 	} else if len(p.Rows("local_fits")) > 0 && !p.Procedure.Optimize.Textbook {
 		sentences = append(sentences, view.Method{Text: "Departing from that source, the second-order stage fitted a Gaussian process with a quadratic trend " +
 			"to all nearby runs, by marginal likelihood, and did so again after each small batch of further runs."})

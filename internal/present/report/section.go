@@ -48,6 +48,9 @@ func (s *Study) section(stored view.Stored) section {
 			laid.references = append(laid.references, method.Reference)
 		}
 	}
+	if stored.Result.Base().CutShort {
+		laid.Methods += " The search was cut short, and concluded from the runs in hand."
+	}
 	return laid
 }
 
