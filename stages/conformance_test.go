@@ -144,6 +144,7 @@ func presentsItself(t *testing.T, results *engine.Results) {
 	text, _ := summary.Text(&findings, 0, true)
 	page, err := report.HTML(&report.Study{Findings: findings})
 	must(t, err)
+	page = bytes.Replace(page, []byte(report.Script()), nil, 1)
 	if strings.Contains(text+string(page), "NaN") || strings.Contains(text+string(page), "%!") {
 		t.Errorf("a figure is misspelt in the report, or in:\n%s", text)
 	}

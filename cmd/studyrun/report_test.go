@@ -18,10 +18,10 @@ import (
 )
 
 var (
-	// All that a report may be made of. None of it loads or runs anything.
+	// All that a report may be made of. None of it loads anything, and the only script that runs is report.Script.
 	reportElements = strings.Fields(`html head meta title style body header main article aside section h1 h2 h3 h4 p a b span small code pre
-		div dl dt dd ul ol li details summary table thead tbody tr th td figure figcaption svg path text`)
-	reportAttributes = strings.Fields("lang charset name content http-equiv class id href role aria-label aria-hidden viewBox d x y")
+		div dl dt dd ul ol li details summary table thead tbody tr th td figure figcaption svg path text script button input select option output`)
+	reportAttributes = strings.Fields("lang charset name content http-equiv class id href role aria-label aria-hidden aria-live viewBox d x y type min max value autocomplete")
 
 	unwanted  = regexp.MustCompile(`NaN|[+-]Inf|ZgotmplZ|%!|url\(|@import`)
 	dataClass = regexp.MustCompile(`^(line|dots|band|bar) `)
@@ -30,6 +30,10 @@ var (
 // checkPage reads a report as strict XML, and returns its text and the number of its charts.
 func checkPage(t *testing.T, page []byte) (text string, charts int) {
 	t.Helper()
+	page = bytes.Replace(page, []byte("<script>"+report.Script()+"</script>"), nil, 1)
+	if all, data := bytes.Count(page, []byte("<script")), bytes.Count(page, []byte(`<script type="application/json">`)); all != data {
+		t.Errorf("the page has %d other scripts", all-data)
+	}
 	if found := unwanted.Find(page); found != nil {
 		t.Errorf("the page has %q", found)
 	}
@@ -83,7 +87,7 @@ func checkElement(t *testing.T, page []byte, element xml.StartElement) (class st
 	return class
 }
 
-func mustReport(t *testing.T, dir string) []byte {
+func studyToReport(t *testing.T, dir string) *report.Study {
 	t.Helper()
 	results, err := engine.Open(dir)
 	if err != nil {
@@ -93,7 +97,12 @@ func mustReport(t *testing.T, dir string) []byte {
 	if err != nil {
 		t.Fatal(err)
 	}
-	page, err := report.HTML(study)
+	return study
+}
+
+func mustReport(t *testing.T, dir string) []byte {
+	t.Helper()
+	page, err := report.HTML(studyToReport(t, dir))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -101,6 +110,11 @@ func mustReport(t *testing.T, dir string) []byte {
 }
 
 func reportOnStudy(t *testing.T, file string) []byte {
+	t.Helper()
+	return mustReport(t, resultsOfStudy(t, file))
+}
+
+func resultsOfStudy(t *testing.T, file string) string {
 	t.Helper()
 	study, err := engine.Load(filepath.Join("testdata", "report", file), engine.LoadOptions{})
 	if err != nil {
@@ -110,7 +124,7 @@ func reportOnStudy(t *testing.T, file string) []byte {
 	if _, err := engine.Run(context.Background(), study, engine.Options{Out: dir}); err != nil {
 		t.Fatal(err)
 	}
-	return mustReport(t, dir)
+	return dir
 }
 
 func TestEveryGoldenHasASoundReport(t *testing.T) {
@@ -138,7 +152,8 @@ func TestEveryGoldenHasASoundReport(t *testing.T) {
 
 func TestReportOnASearch(t *testing.T) {
 	text, _ := checkPage(t, mustReport(t, "../../golden/testdata/edition1/inventory"))
-	for _, part := range []string{"Best settings for low cost", "cost, validated", "Stages", "Path through", "Progress", "95% confidence region",
+	for _, part := range []string{"Best settings for low cost", "cost, validated", "Stages", "Profiler", "Local importance for cost",
+		"Parallel coordinates", "95% confidence region", "Path through", "Progress",
 		"Half-normal plot", "Analysis of variance", "Decisions", "(Panis 1994)", "Panis, R. P.", "studyrun run inventory.hcl --seed 1994"} {
 		_, rest, found := strings.Cut(text, part)
 		if !found {
@@ -182,9 +197,12 @@ func TestReportLeavesOutWhatItCannotPlot(t *testing.T) {
 
 func TestReportOnAKrigingSearch(t *testing.T) {
 	text, _ := checkPage(t, mustReport(t, "../../golden/inventory"))
-	for _, words := range []string{"95% region", "Path through", "Every response at the best settings", "stochastic kriging", "Boesel, J."} {
+	for _, words := range []string{"95% region", "Path through", "Local importance for cost", "stochastic kriging", "Boesel, J."} {
 		if !strings.Contains(text, words) {
 			t.Errorf("%q is missing", words)
 		}
+	}
+	if strings.Contains(text, "aliased") {
+		t.Error("a kriging model has no terms to be aliased")
 	}
 }

@@ -10,7 +10,10 @@ import (
 
 // Predictor implements view.Predicting.
 func (Kind) Predictor(s view.Stored, quantity string) (view.Predictor, error) {
-	r := s.Result.(*Result)
+	return present.Predictor(s, quantity, s.Result.(*Result).use())
+}
+
+func (r *Result) use() present.Use {
 	lacking := func(p result.Prediction) bool { return p.Doubt == result.LackOfFit }
-	return present.Predictor(s, quantity, present.Use{Lacking: lacking(r.AtBest) || slices.ContainsFunc(r.Predictions, lacking)})
+	return present.Use{Lacking: lacking(r.AtBest) || slices.ContainsFunc(r.Predictions, lacking)}
 }

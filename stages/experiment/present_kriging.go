@@ -49,8 +49,10 @@ func (p presenter) krigingPage(hasBest bool) view.Page {
 		best = r.Best
 		page.Tiles = append(present.SettingTiles(p.Stored, best), present.OutcomeTiles(title, &r.AtBest, r.Validation)...)
 	}
+	page.Groups = []view.Group{p.everyResponse()}
 	if f, err := present.RebuildKriging(p.Stored, p.Rows("kriging_models").Last()); err == nil && len(p.Rows("ties")) == 0 {
-		page.Groups = f.OverItsRuns(best).Groups()
+		surface := f.OverItsRuns(best)
+		page.Groups = append(page.Groups, present.Beside(surface.Explore(r.use()), surface.Groups())...)
 	}
 	checks, rows := view.Group{Title: "Checks on the fit of " + title, Note: p.leftOut()}, p.Rows("left_out").Points("predicted", "value")
 	x, _ := chart.Extent(rows)

@@ -21,8 +21,13 @@ func (p presenter) page() view.Page {
 		best = r.Best
 		page.Tiles = append(present.SettingTiles(p.Stored, best), present.OutcomeTiles(p.QuantityTitle(p.fitted()), &r.AtBest, r.Validation)...)
 	}
-	page.Groups = append(present.Regression(p.Stored, best, p.Procedure.Experiment.Significance), p.testsGroup(), p.predictionsGroup())
+	page.Groups = slices.Concat([]view.Group{p.everyResponse()}, present.Regression(p.Stored, best, p.Procedure.Experiment.Significance, r.use()),
+		[]view.Group{p.testsGroup(), p.predictionsGroup()})
 	return present.Page(p.Stored, page)
+}
+
+func (p presenter) everyResponse() view.Group {
+	return present.EveryResponse(p.Stored, present.Validated(p.Stored, p.Procedure.Experiment.Validate))
 }
 
 func (p presenter) fitted() string {

@@ -8,8 +8,10 @@ import (
 
 // Predictor implements view.Predicting.
 func (Kind) Predictor(s view.Stored, quantity string) (view.Predictor, error) {
-	return present.Predictor(s, quantity, present.Use{Base: s.Result.(*Result).Best, Local: true})
+	return present.Predictor(s, quantity, s.Result.(*Result).use())
 }
+
+func (r *Result) use() present.Use { return present.Use{Base: r.Best, Local: true} }
 
 // store keeps the model whole, for the report and for predictions.
 func (f *krigingFit) store(st *procedure.Stage, s *searcher) {

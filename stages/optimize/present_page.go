@@ -33,6 +33,10 @@ func (p presenter) tiles() []view.Tile {
 func (p presenter) figures() []view.Group {
 	groups, factors := []view.Group{}, p.Rows("regions").Distinct("factor")
 	quantities := lists.First(slices.Concat(p.Rows("fit"), p.Rows("kriging_models")).Distinct("quantity"), view.MostPanels)
+	if own := slices.Index(quantities, p.Procedure.Response.Name); own > 0 {
+		quantities = slices.Concat(quantities[own:own+1], quantities[:own], quantities[own+1:])
+	}
+	var explored []view.Group
 	for i, quantity := range quantities {
 		f, err := present.Final(p.Stored, quantity)
 		if err != nil {
@@ -41,8 +45,17 @@ func (p presenter) figures() []view.Group {
 		if leading := f.LeadingFactors(); i == 0 && len(leading) >= 2 && len(factors) > 2 {
 			factors = slices.Concat(leading[:2], lists.Keep(factors, func(name string) bool { return !slices.Contains(leading[:2], name) }))
 		}
-		views := lists.Keep(f.AboutBest(p.result.Best, p.Runs(), p.confidence(quantity)).Groups(), func(g view.Group) bool { return len(g.Figures) > 0 })
+		surface := f.AboutBest(p.result.Best, p.Runs(), p.confidence(quantity))
+		if i == 0 {
+			explored = surface.Explore(p.result.use())
+		}
+		views := lists.Keep(surface.Groups(), func(g view.Group) bool { return len(g.Figures) > 0 })
 		if len(views) == 0 {
+			continue
+		}
+		if len(groups) > 0 { // the first has said how to read them
+			views[0].Note = "The model that the search used for this, seen in the same way."
+			groups = append(groups, views[0])
 			continue
 		}
 		if f.IsKriging() {
@@ -55,7 +68,20 @@ func (p presenter) figures() []view.Group {
 		}
 		groups = append(groups, views...)
 	}
-	return slices.Concat([]view.Group{p.search(factors), p.traces(factors), p.tradeoffs()}, groups, p.lastDesign())
+	return slices.Concat([]view.Group{p.everyResponse()}, present.Beside(explored, groups), []view.Group{p.tradeoffs(), p.search(factors), p.traces(factors)}, p.lastDesign())
+}
+
+func (p presenter) everyResponse() view.Group {
+	means := lists.Each(p.result.Responses, func(e result.Entry[Estimate]) present.Mean {
+		if v := p.result.Validation; v != nil && e.Value.Simulated && e.Name == p.Procedure.Response.Name && v.Mean == e.Value.Mean {
+			e.Value.Low, e.Value.High = v.MeanLow, v.MeanHigh // as in the answer, which allows for skew
+		}
+		return present.Mean{Response: e.Name, Value: float64(e.Value.Mean), Low: float64(e.Value.Low), High: float64(e.Value.High), Simulated: e.Value.Simulated}
+	})
+	if len(means) == 0 && p.result.Validation != nil { // an earlier release did not store them
+		means = present.Validated(p.Stored, p.result.Validation.Replicates)
+	}
+	return present.EveryResponse(p.Stored, means)
 }
 
 // confidence is nil where validation has withdrawn the region.
@@ -105,10 +131,6 @@ func (p presenter) tradeoffs() view.Group {
 		view.ColumnOf("sd", view.Numeric, func(t Tradeoff) string { return view.Number(t.SD) }),
 		view.ColumnOf("mean", view.Numeric, func(t Tradeoff) string { return view.Number(t.Mean) }),
 		view.ColumnOf("settings", view.Prose, func(t Tradeoff) string { return p.Point(t.Point) })))
-	g.Add(view.Tabulate(view.Table{Title: "Every response at the best settings"}, p.result.Responses,
-		view.ColumnOf("response", view.Name, func(e result.Entry[Estimate]) string { return p.QuantityTitle(e.Name) }),
-		view.ColumnOf("mean", view.Numeric, func(e result.Entry[Estimate]) string { return view.Number(e.Value.Mean) }),
-		view.ColumnOf("95% interval", view.Numeric, func(e result.Entry[Estimate]) string { return view.Span(e.Value.Low, e.Value.High) })))
 	g.Add(view.Tabulate(view.Table{Title: "Other basins and levels", Stacked: true}, p.result.Basins,
 		view.ColumnOf("predicted", view.Numeric, func(b Basin) string { return view.Number(b.Predicted) }),
 		view.ColumnOf("standard error", view.Numeric, func(b Basin) string { return view.Digits(b.StdError, 2) }),

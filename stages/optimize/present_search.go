@@ -44,6 +44,7 @@ func (p presenter) extent(a, b string, sets ...[]chart.Point) (x, y chart.Range)
 }
 
 func (p presenter) path(a, b string) view.Figure {
+	meeting, breaking := present.LimitsOf(p.Stored).Split(p.Runs())
 	runs, boxes := p.Runs().Settings(a, b), p.boxes(a, b)
 	if len(boxes) == 0 {
 		return view.Figure{}
@@ -63,13 +64,15 @@ func (p presenter) path(a, b string) view.Figure {
 	for _, box := range boxes {
 		c.Area("region", box...)
 	}
-	c.Dots("run", near...)
+	f := view.Figure{Chart: c, Title: "Path through " + prose.Count(p.result.Regions, "region"),
+		X: p.VariableTitle(a), Y: p.VariableTitle(b), Caption: caption,
+		Key: []view.Key{{Class: "dots large ink", Text: "centre of the first region"}, {Class: "line c0", Text: "path"}, view.BestKey, {Class: "region", Text: "regions"}, view.RunsKey}}
+	c.Dots("run", meeting.Settings(a, b)...)
+	present.MarkBreaking(&f, breaking.Settings(a, b))
 	c.Line("c0", way...)
 	c.Dots("large ink", start)
 	c.Diamond(best)
-	return view.Figure{Chart: c, Title: "Path through " + prose.Count(p.result.Regions, "region"),
-		X: p.VariableTitle(a), Y: p.VariableTitle(b), Caption: caption,
-		Key: []view.Key{{Class: "dots large ink", Text: "start"}, {Class: "line c0", Text: "path"}, view.BestKey, {Class: "region", Text: "regions"}, view.RunsKey}}
+	return f
 }
 
 // numbered sets a figure of each of the procedure's runs against the run's number.
@@ -91,9 +94,18 @@ func (p presenter) progress(quantity string) view.Figure {
 		f.Y += ", on a log scale"
 	}
 	f.Chart = chart.New(chart.Square, x.With(0).Padded(), y.Padded())
-	if f.Dots("run", runs...); !f.Empty() {
+	var dots, crosses []chart.Point
+	for i, breaks := range present.LimitsOf(p.Stored).Breaking(p.Runs()) {
+		if breaks {
+			crosses = append(crosses, runs[i])
+		} else {
+			dots = append(dots, runs[i])
+		}
+	}
+	if f.Dots("run", dots...); !f.Empty() {
 		f.Key = append(f.Key, view.RunsKey)
 	}
+	present.MarkBreaking(&f, crosses)
 	f.Line("c0", estimates...)
 	f.Dots("c0", estimates...)
 	return f

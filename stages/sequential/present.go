@@ -64,6 +64,6 @@ func (p presenter) page() view.Page {
 			methods = append(methods, view.Method{Text: fmt.Sprintf("It was run on %d separate seeds, and the standard errors are those of the jackknife over them.", n)})
 		}
 	}
-	groups := present.Regression(p.Stored, p.result.Best, p.Procedure.Sequential.Significance)
+	groups := present.Regression(p.Stored, p.result.Best, p.Procedure.Sequential.Significance, present.Use{})
 	return present.PageOnStreams(p.Stored, view.Page{Groups: groups, Methods: methods}, spec.Streams(p.result.Streams))
 }

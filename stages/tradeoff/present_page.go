@@ -17,7 +17,7 @@ var emmerich = view.Source{Short: "Emmerich, Giannakoglou and Naujoks 2006",
 		"Gaussian random field metamodels. IEEE Transactions on Evolutionary Computation 10(4), 421–439."}
 
 func (p presenter) page() view.Page {
-	page := view.Page{Groups: []view.Group{p.front(), p.factors()}, Methods: []view.Method{
+	page := view.Page{Groups: []view.Group{p.front(), p.factors(), p.runs()}, Methods: []view.Method{
 		present.Ankenman.Cite("Each response was fitted by stochastic kriging"),
 		emmerich.Cite("Runs went where they were expected to add most to the hypervolume of the fitted front"),
 	}}
@@ -28,6 +28,17 @@ func (p presenter) page() view.Page {
 		page.Methods = append(page.Methods, present.Derringer.Cite("The compromise has the greatest desirability"))
 	}
 	return present.Page(p.Stored, page)
+}
+
+func (p presenter) limits() *present.Limits {
+	declared, _ := p.Procedure.Settings.(settings)
+	return present.LimitsOf(p.Stored, declared.constraints...)
+}
+
+func (p presenter) runs() view.Group {
+	g := view.Group{Title: "The runs"}
+	g.Draw(p.limits().Parallel(p.Runs(), p.Procedure.Factors, p.At.Point, "compromise"))
+	return g
 }
 
 func (p presenter) front() view.Group {
@@ -62,7 +73,8 @@ func (p presenter) plane(across, up string) view.Figure {
 		return chart.Point{X: math.NaN(), Y: math.NaN()}
 	})
 	front := lists.Each(p.result.Front, func(o result.Outcome) chart.Point { return place(o.Predicted) })
-	runs := lists.Each(p.Runs(), func(r view.Row) chart.Point { return chart.Point{X: r.Response(across), Y: r.Response(up)} })
+	project := func(r view.Row) chart.Point { return chart.Point{X: r.Response(across), Y: r.Response(up)} }
+	runs := lists.Each(p.Runs(), project)
 	x, y := chart.Extent(slices.Concat(boxes...), front, fresh)
 	const beyond = 0.4 // of the front's extent
 	near := lists.Keep(runs, func(at chart.Point) bool {
@@ -77,7 +89,9 @@ func (p presenter) plane(across, up string) view.Figure {
 	for _, box := range boxes {
 		f.Area("region doubt", box...)
 	}
-	f.Dots("run", near...)
+	meeting, breaking := p.limits().Split(p.Runs())
+	f.Dots("run", lists.Each(meeting, project)...)
+	present.MarkBreaking(&f, lists.Each(breaking, project))
 	f.Dots("c0", front...)
 	if f.Dots("large c1", fresh...); len(fresh) > 0 {
 		f.Key = append(f.Key, view.Key{Class: "dots large c1", Text: "mean of fresh runs"})

@@ -81,6 +81,26 @@ type Tick struct {
 	Text  string
 }
 
+// Stops gives at most so many round values within the range, about evenly spaced on its scale.
+func (r Range) Stops(most int) (stops []float64) {
+	round := func(v float64, exponent int) float64 {
+		v, _ = strconv.ParseFloat(strconv.FormatFloat(math.Round(v/math.Pow10(exponent)), 'f', 0, 64)+"e"+strconv.Itoa(exponent), 64)
+		return v
+	}
+	magnitude := func(v float64) int { return int(math.Floor(math.Log10(v))) }
+	if r.Log && !r.Flat() {
+		for i := range most {
+			v, next := r.At((float64(i)+0.5)/float64(most)), r.At((float64(i)+1.5)/float64(most))
+			stops = append(stops, round(v, magnitude(next-v)))
+		}
+		return slices.Compact(stops)
+	}
+	for _, t := range r.ticks(most) {
+		stops = append(stops, round(t.Value, magnitude((r.High-r.Low)/float64(most+1))))
+	}
+	return stops
+}
+
 // ticks gives at most so many round values within the range.
 func (r Range) ticks(most int) []Tick {
 	if r.Flat() {

@@ -18,6 +18,7 @@ var (
 	Wide   = Size{360, 250}
 	Square = Size{360, 320}
 	Small  = Size{190, 150}
+	Low    = Size{360, 190}
 )
 
 // Point is a pair of values.
@@ -39,9 +40,27 @@ type Chart struct {
 }
 
 // New draws axes over two ranges. Ticks, if there are any, replace the numbers along x.
-func New(size Size, x, y Range, ticks ...Tick) *Chart {
+func New(size Size, x, y Range, ticks ...Tick) *Chart { return indented(0, size, x, y, ticks) }
+
+// Redrawable is [New] for a chart whose y a script may change. It leaves room for other numbers there.
+func Redrawable(size Size, x, y Range, ticks ...Tick) (*Chart, Frame) {
+	c := indented(textWidth("-0.000"), size, x, y, ticks)
+	return c, Frame{Left: c.x.from, Right: c.x.to, Bottom: c.y.from, Top: c.y.to, X: [2]float64{x.Low, x.High}, Y: [2]float64{y.Low, y.High}}
+}
+
+// Frame is where a chart's plot lies, and the ranges that it spans.
+type Frame struct {
+	Left   float64    `json:"left"`
+	Right  float64    `json:"right"`
+	Bottom float64    `json:"bottom"`
+	Top    float64    `json:"top"`
+	X      [2]float64 `json:"x"`
+	Y      [2]float64 `json:"y"`
+}
+
+func indented(left float64, size Size, x, y Range, ticks []Tick) *Chart {
 	c := &Chart{Size: size}
-	across, left := y.ticks(int(size.Height/36)), 0.0
+	across := y.ticks(int(size.Height / 36))
 	for _, t := range across {
 		left = max(left, textWidth(t.Text))
 	}
@@ -156,12 +175,19 @@ func (c *Chart) Area(class string, corners ...Point) {
 }
 
 // mostDots bounds the size of a plot, however many runs it shows.
-const mostDots = 2500
+const mostDots = 1000
 
 // Dots marks points. Those that share a cell get one dot, and cells grow until there are few
 // enough, so a crowd is thinned and an outlier never is.
-func (c *Chart) Dots(class string, points ...Point) {
-	c.record("dots "+class, points)
+func (c *Chart) Dots(class string, points ...Point) { c.scatter("dots "+class, "h0", mostDots, points) }
+
+// Crosses is [Chart.Dots] for points that are at fault.
+func (c *Chart) Crosses(points ...Point) {
+	c.scatter("cross", "m-2.5-2.5l5 5m0-5l-5 5", mostDots/4, points)
+}
+
+func (c *Chart) scatter(class, symbol string, most int, points []Point) {
+	c.record(class, points)
 	points = c.placed(points)
 	for cell := 1.0; ; cell++ {
 		seen := map[Point]bool{}
@@ -173,16 +199,16 @@ func (c *Chart) Dots(class string, points ...Point) {
 			seen[key] = true
 			return false
 		})
-		if len(points) <= mostDots {
+		if len(points) <= most {
 			break
 		}
 	}
 	var d path
 	for _, p := range points {
 		d.step('M', p)
-		d = append(d, "h0"...)
+		d = append(d, symbol...)
 	}
-	c.mark("dots "+class, d)
+	c.mark(class, d)
 }
 
 // Diamond marks the point that matters most.

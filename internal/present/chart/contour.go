@@ -17,6 +17,14 @@ const (
 type Field struct {
 	x, y   Range
 	values []float64
+	place  func(Point) Point // moves a point of the grid to its place on the chart, unless it is nil
+}
+
+func (f Field) placed(p Point) Point {
+	if f.place == nil {
+		return p
+	}
+	return f.place(p)
 }
 
 // Sample evaluates a function over two ranges.
@@ -107,13 +115,12 @@ func (f Field) outlines(level float64) [][]Point {
 // the darker it is, or the lighter if reversed.
 func Contours(f Field, levels []Tick, reversed bool) (plot, key *Chart) {
 	plot = New(Square, f.x, f.y)
-	return plot, plot.bands(f, levels, reversed, func(p Point) Point { return p })
+	return plot, plot.bands(f, levels, reversed)
 }
 
-// bands draws a field, with each of its points moved to a place on the chart.
-func (c *Chart) bands(f Field, levels []Tick, reversed bool, place func(Point) Point) (key *Chart) {
+func (c *Chart) bands(f Field, levels []Tick, reversed bool) (key *Chart) {
 	key = &Chart{Size: Size{Square.Width, 30}}
-	c.drawn = append(c.drawn, drawn{class: "surface", field: f, place: place})
+	c.drawn = append(c.drawn, drawn{class: "surface", field: f})
 	width := (c.x.to - c.x.from) / float64(len(levels)+1)
 	for band := range len(levels) + 1 {
 		shade, left := band*(shades-1)/len(levels), c.x.from+float64(band)*width
@@ -128,7 +135,7 @@ func (c *Chart) bands(f Field, levels []Tick, reversed bool, place func(Point) P
 		var area, swatch path
 		for _, ring := range rings {
 			for i, p := range ring {
-				ring[i] = place(p)
+				ring[i] = f.placed(p)
 			}
 			area.join(withoutStraights(c.placed(ring))...)
 		}
@@ -143,18 +150,59 @@ func (c *Chart) bands(f Field, levels []Tick, reversed bool, place func(Point) P
 func (c *Chart) Contour(class string, f Field, level float64) bool {
 	corner, opposite, before := f.point(node{0, 0}), f.point(node{cells, cells}), c.marks
 	var d path
-	for _, ring := range f.outlines(level) {
-		line := []Point{ring[len(ring)-1]}
-		for _, b := range ring {
-			if a := line[len(line)-1]; a.X == b.X && (a.X == corner.X || a.X == opposite.X) || a.Y == b.Y && (a.Y == corner.Y || a.Y == opposite.Y) {
-				line = append(line, Point{math.NaN(), 0}) // the rim is no contour
-			}
-			line = append(line, b)
+	draw := func(line []Point) {
+		if len(line) > 1 {
+			d.join(c.placed(line)...)
+			c.record("line "+class, line)
 		}
-		d.join(c.placed(line)...)
+	}
+	for _, ring := range f.outlines(level) {
+		a := ring[len(ring)-1]
+		line := []Point{f.placed(a)}
+		for _, b := range ring {
+			if a.X == b.X && (a.X == corner.X || a.X == opposite.X) || a.Y == b.Y && (a.Y == corner.Y || a.Y == opposite.Y) {
+				draw(line) // the rim is no contour
+				line = nil
+			}
+			a, line = b, append(line, f.placed(b))
+		}
+		draw(line)
 	}
 	c.mark("line "+class, d)
 	return c.marks > before
+}
+
+// Hatch rules the grid's diagonals wherever any of some fields over the same ranges is above 0, and reports whether one is.
+func (c *Chart) Hatch(fields ...Field) bool {
+	if len(fields) == 0 {
+		return false
+	}
+	f := fields[0]
+	f.values = slices.Clone(f.values)
+	for _, other := range fields[1:] {
+		for at, v := range other.values {
+			f.values[at] = max(f.values[at], v)
+		}
+	}
+	var d path
+	for offset := -cells; offset < cells; offset += 2 {
+		var line []Point
+		for i := max(offset, 0); i <= cells+min(offset, 0); i++ {
+			n, before, after := node{i, i - offset}, node{i - 1, i - offset - 1}, node{i + 1, i - offset + 1}
+			switch {
+			case !(f.value(n) > 0):
+			case !(f.value(before) > 0):
+				line = []Point{f.placed(f.crossing(edge{n, before}, 0))}
+			case f.place != nil: // which bends the diagonals
+				line = append(line, f.placed(f.point(n)))
+			}
+			if f.value(n) > 0 && !(f.value(after) > 0) {
+				d.join(c.placed(append(line, f.placed(f.crossing(edge{n, after}, 0))))...)
+			}
+		}
+	}
+	c.guide("hatch", d)
+	return len(d) > 0
 }
 
 // withoutStraights drops the points in the middle of a level or upright line, and closes the ring.

@@ -9,18 +9,19 @@ import (
 type Datum struct {
 	Class            string // of its mark
 	Mark             int    // from 1; the points of one line or polygon share it
-	Name             string // of a row
+	Name             string // of a row, or of an axis of parallel coordinates
 	X, Y             float64
 	Value, Low, High float64 // a field's value at X and Y, or a row's with its interval
 }
 
-// drawn is what one mark was made from: some points, a field or a row.
+// drawn is what one mark was made from: some points, a field, a row or a trace.
 type drawn struct {
 	class  string
 	points []Point
 	field  Field
-	place  func(Point) Point
 	row    *Row
+	scales []Scale
+	values []float64 // on those
 }
 
 func (c *Chart) record(class string, points []Point) {
@@ -31,7 +32,7 @@ func (c *Chart) record(class string, points []Point) {
 func (c *Chart) Data() (data []Datum) {
 	nan, mark := math.NaN(), 0
 	for _, d := range c.drawn {
-		if d.class == "dots halo" || d.row == nil && len(d.points)+len(d.field.values) == 0 {
+		if d.class == "dots halo" || d.row == nil && len(d.points)+len(d.field.values)+len(d.values) == 0 {
 			continue
 		}
 		mark++
@@ -47,7 +48,10 @@ func (c *Chart) Data() (data []Datum) {
 			}
 		}
 		for at, value := range d.field.values {
-			add(d.place(d.field.point(node{at / (cells + 1), at % (cells + 1)})), value)
+			add(d.field.placed(d.field.point(node{at / (cells + 1), at % (cells + 1)})), value)
+		}
+		for i, value := range d.values {
+			data = append(data, Datum{d.class, mark, d.scales[i].Name, nan, nan, value, nan, nan})
 		}
 		if r := d.row; r != nil {
 			data = append(data, Datum{d.class, mark, r.Name, nan, nan, r.Value, r.Low, r.High})

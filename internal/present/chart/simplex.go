@@ -17,7 +17,9 @@ func blendAt(p Point) Blend { return Blend{(1 - p.X) * (1 - p.Y), p.X * (1 - p.Y
 
 // SampleSimplex evaluates a function over a triangle.
 func SampleSimplex(f func(Blend) float64) Field {
-	return Sample(Over(0, 1), Over(0, 1), func(p Point) float64 { return f(blendAt(p)) })
+	field := Sample(Over(0, 1), Over(0, 1), func(p Point) float64 { return f(blendAt(p)) })
+	field.place = func(p Point) Point { return blendAt(p).Place() }
+	return field
 }
 
 // Simplex is [Contours] for a field from [SampleSimplex], in an equilateral triangle with a name at each corner.
@@ -29,5 +31,5 @@ func Simplex(f Field, levels []Tick, reversed bool, corners [3]string) (plot, ke
 	plot.label(1, base+14, "start", "", corners[0], Square.Width/2-4)
 	plot.label(Square.Width-1, base+14, "end", "", corners[1], Square.Width/2-4)
 	plot.label(Square.Width/2, top-13, "middle", "", corners[2], Square.Width)
-	return plot, plot.bands(f, levels, reversed, func(p Point) Point { return blendAt(p).Place() })
+	return plot, plot.bands(f, levels, reversed)
 }

@@ -23,7 +23,7 @@ func (a box) meets(b box) bool {
 	return a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom
 }
 
-// textWidth is a generous estimate, since the reader's browser chooses the font.
+// textWidth is a generous estimate, since the reader's browser chooses the font. It allows for DejaVu Sans, which is wide.
 func textWidth(text string) float64 {
 	ems := 0.0
 	for _, r := range text {
@@ -32,12 +32,14 @@ func textWidth(text string) float64 {
 			ems += 1.25
 		case strings.ContainsRune("mwMW@%", r):
 			ems += 1
-		case strings.ContainsRune(" .,:;il[]()'|", r):
-			ems += 0.36
+		case strings.ContainsRune(" .,:;ijlft[]()'|", r):
+			ems += 0.39
+		case strings.ContainsRune("<>=+&#^~", r):
+			ems += 0.84
 		case 'A' <= r && r <= 'Z' || r > 0x7f:
 			ems += 0.78
 		default:
-			ems += 0.6
+			ems += 0.64
 		}
 	}
 	return ems * fontSize

@@ -1,5 +1,5 @@
-// Package report lays a study's results out as one HTML page, with inline SVG, no script and
-// nothing to load. Equal results give equal bytes.
+// Package report lays a study's results out as one HTML page, with inline SVG and nothing to
+// load. Its one script moves the profilers, and the page reads without it. Equal results give equal bytes.
 package report
 
 import (
@@ -60,11 +60,15 @@ type page struct {
 	References  []string
 	Held, Unmet []Expect
 	Style       template.CSS
+
+	Script       template.JS // empty without a profiler
+	ScriptSource string
 }
 
 // HTML makes the report.
 func HTML(study *Study) ([]byte, error) {
-	layout, err := template.New("page").Funcs(template.FuncMap{"sample": sample, "join": strings.Join}).Parse(pageTemplate)
+	layout, err := template.New("page").Funcs(template.FuncMap{"sample": sample, "join": strings.Join, "scriptData": scriptData,
+		"last": func(stops []float64) int { return len(stops) - 1 }}).Parse(pageTemplate)
 	if err != nil {
 		return nil, err
 	}
@@ -75,6 +79,9 @@ func HTML(study *Study) ([]byte, error) {
 			s.ID = "procedure-" + strconv.Itoa(len(p.Sections)+1)
 			p.Sections, p.References = append(p.Sections, s), append(p.References, s.references...)
 		}
+	}
+	if slices.ContainsFunc(p.Sections, section.needsScript) {
+		p.Script, p.ScriptSource = template.JS(Script()), scriptSource()
 	}
 	slices.Sort(p.References)
 	p.References = slices.Compact(p.References)

@@ -71,6 +71,10 @@ func sample(k view.Key) string {
 		return "M10 7h0"
 	case "line":
 		return "M0 7h20"
+	case "cross":
+		return "M7.5 4.5l5 5m0-5l-5 5"
+	case "hatch":
+		return "M2 9l7-7M5 12l10-10M11 12l7-7"
 	case "best":
 		return "M10 1l6 6-6 6-6-6z"
 	}

@@ -21,6 +21,7 @@ type Group struct {
 	Y           string // what its charts have on y, if they leave that to the note
 	Small       bool   // whether its charts are
 	Figures     []Figure
+	Profiler    *Profiler // which lays the figures out, if it is set
 	Tables      []Table
 }
 
@@ -51,6 +52,8 @@ type Key struct{ Class, Text string }
 var (
 	RunsKey = Key{"dots run", "runs"}
 	BestKey = Key{"best", "best"}
+
+	BreakingKey = Key{"cross", "runs that break a constraint"}
 )
 
 // SomeBars gives a figure a chart of the first rows, and says so if there are more. Its axis also

@@ -116,10 +116,15 @@ func (s State) isUnsound(r RowState) bool {
 // Interval reaches so many standard errors to each side of a predicted mean. It also allows for the misfit that a
 // search's model tolerates where the mean is far worse than the best, or far from its region.
 func (m *Model) Interval(a *Site, reach float64) (low, high float64) {
-	p := m.parts[0]
-	misfit := reach * math.Sqrt(m.MisfitVariance(a, math.Max(float64(p.side*a.Mean)-p.lowest, 0)))
-	if p.link != identity {
-		misfit = 0 // it could take a probability past 1
-	}
+	misfit := reach * math.Sqrt(m.Misfit(a))
 	return a.Mean - math.Sqrt(square(a.Mean-m.Bound(a, -reach))+square(misfit)), a.Mean + math.Sqrt(square(m.Bound(a, reach)-a.Mean)+square(misfit))
+}
+
+// Misfit is the variance that [Model.Interval] adds at a site.
+func (m *Model) Misfit(a *Site) float64 {
+	p := m.parts[0]
+	if p.link != identity {
+		return 0 // it could take a probability past 1
+	}
+	return m.MisfitVariance(a, math.Max(float64(p.side*a.Mean)-p.lowest, 0))
 }

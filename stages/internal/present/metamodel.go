@@ -29,6 +29,7 @@ type Metamodel struct {
 	coding       spec.Region
 	scale        transform.Transform
 	kriged       *procedure.Kriged // in place of the terms, if it is no polynomial
+	inStudy      []int             // see indices
 }
 
 // covariance is a term's with itself or with an earlier one.
@@ -83,6 +84,23 @@ func (f *Metamodel) name(variable int) string { return f.model.Variables[variabl
 
 func (f *Metamodel) levels(variable int) []string { return f.model.Variables[variable].Levels }
 
+// indices has each variable's place in the study, or -1 in a folder whose study does not match.
+func (f *Metamodel) indices() []int {
+	if f.inStudy == nil {
+		f.inStudy = lists.Each(f.model.Variables, func(v term.Variable) int {
+			return slices.IndexFunc(f.Study.Variables, func(declared spec.Variable) bool {
+				return declared.Name == v.Name && slices.Equal(declared.Levels, v.Levels)
+			})
+		})
+	}
+	return f.inStudy
+}
+
+// setting gives a point of the study as one of the model.
+func (f *Metamodel) setting(p spec.Point) []float64 {
+	return lists.Each(f.indices(), func(index int) float64 { return p[index] })
+}
+
 func (f *Metamodel) coded(x []float64) []float64 {
 	coded := slices.Clone(x)
 	for v := range x {
@@ -108,6 +126,14 @@ func (f *Metamodel) At(x []float64) float64 {
 	return f.scale.Invert(f.linear(f.model.Row(f.coded(x))))
 }
 
+// mean is At, corrected for a transform's bias.
+func (f *Metamodel) mean(x []float64) float64 {
+	if f.IsKriging() || f.hasLink() {
+		return f.At(x)
+	}
+	return f.scale.Mean(f.linear(f.model.Row(f.coded(x))), procedure.OrZero(f.Number("root_mse")))
+}
+
 // Interval is the fit's 95% interval at x, by Irizarry's equation 2; NaN if no covariance is stored.
 func (f *Metamodel) Interval(x []float64) (low, high float64) {
 	if f.IsKriging() {
@@ -122,8 +148,15 @@ func (f *Metamodel) Interval(x []float64) (low, high float64) {
 
 // estimate is a polynomial's value on its own scale.
 func (f *Metamodel) estimate(x []float64) regression.Estimate {
-	terms, variance := f.model.Row(f.coded(x)), 0.0
-	if f.covariance == nil && !(f.exact() && f.leastDF > 0) {
+	return f.combine(f.model.Row(f.coded(x)))
+}
+
+func (f *Metamodel) hasCovariance() bool { return f.covariance != nil || f.exact() && f.leastDF > 0 }
+
+// combine estimates a weighted sum of the coefficients.
+func (f *Metamodel) combine(terms []float64) regression.Estimate {
+	variance := 0.0
+	if !f.hasCovariance() {
 		variance = math.NaN()
 	}
 	for _, c := range f.covariance {
@@ -131,7 +164,18 @@ func (f *Metamodel) estimate(x []float64) regression.Estimate {
 			variance += terms[c.i] * terms[c.j] * c.value
 		}
 	}
-	return regression.Estimate{Value: f.linear(terms), StdError: math.Sqrt(max(variance, 0)), DF: f.leastDF}
+	return regression.Estimate{Value: f.linear(terms), StdError: math.Sqrt(max(variance, 0)), DF: f.df()}
+}
+
+// df is that of the model's errors.
+func (f *Metamodel) df() float64 {
+	switch {
+	case f.IsKriging():
+		return f.kriged.ErrorDF
+	case f.hasLink() && !chart.Finite(f.coefficients.Last().Number("df")): // the family fixes the variance
+		return math.Inf(1)
+	}
+	return f.leastDF
 }
 
 // PointAt takes what settings it can from a named point, and the centre or the baseline for the rest.

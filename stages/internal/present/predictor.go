@@ -45,8 +45,12 @@ func Predictor(s view.Stored, quantity string, use Use) (view.Predictor, error) 
 	if f == nil {
 		return view.Predictor{}, cmp.Or(err, fault.Inputf("%s has no model of %.80q. %s", s.Procedure.Address(), quantity, fault.Suggest(quantity, stored)))
 	}
-	p := &predictor{Metamodel: f, Use: use, task: procedure.Task{Study: s.Study, Procedure: s.Procedure}}
-	return p.ready()
+	p, err := f.predictor(use)
+	if err != nil {
+		return view.Predictor{}, err
+	}
+	return view.Predictor{Quantity: p.Text("quantity"), Variables: p.variables, Base: p.base, At: p.forecast,
+		Corrected: !p.scale.Identity() && !p.IsKriging() && !p.hasLink() && !p.choseLogarithm()}, nil
 }
 
 // predictor is a model with what it takes to say how far each prediction can be trusted.
@@ -55,6 +59,7 @@ type predictor struct {
 	Use
 	task      procedure.Task
 	variables []int
+	base      spec.Point
 	runs      [][]float64
 	extent    []chart.Range
 	ties      []storedTie
@@ -62,22 +67,17 @@ type predictor struct {
 	unsigned  bool            // whether no run's value is below 0
 }
 
-func (p *predictor) ready() (view.Predictor, error) {
-	base := p.task.HeldPoint()
-	for index, v := range p.Study.Variables { // a search's quadratic is at the best levels, and does not read them
-		if value, named := p.Base.Get(v.Name); named && v.Qualitative() {
-			base[index] = float64(max(slices.Index(v.Levels, value.Level), 0))
-		}
-	}
+func (f *Metamodel) predictor(use Use) (*predictor, error) {
+	p := &predictor{Metamodel: f, Use: use, task: procedure.Task{Study: f.Study, Procedure: f.Procedure}, variables: f.indices(),
+		base: PointOf(f.Stored, use.Base)} // a search's quadratic is at the best levels, and does not read them
 	for v, x := range p.PointAt(p.Base) {
-		index := slices.IndexFunc(p.Study.Variables, func(declared spec.Variable) bool { return declared.Name == p.name(v) })
-		if index < 0 || !slices.Equal(p.Study.Variables[index].Levels, p.levels(v)) {
-			return view.Predictor{}, fault.Failuref("The stored fit of %s does not match the stored study in %q. Run the study again.", p.Procedure.Address(), p.name(v))
+		index := p.variables[v]
+		if index < 0 {
+			return nil, fault.Failuref("The stored fit of %s does not match the stored study in %q. Run the study again.", p.Procedure.Address(), p.name(v))
 		}
-		if _, named := p.Base.Get(p.name(v)); named || math.IsNaN(base[index]) {
-			base[index] = x
+		if math.IsNaN(p.base[index]) {
+			p.base[index] = x
 		}
-		p.variables = append(p.variables, index)
 	}
 	rows := p.fitted()
 	p.unsigned = len(rows) > 0 && !p.isStatistic() && slices.Min(rows.Numbers("value")) >= 0
@@ -89,8 +89,20 @@ func (p *predictor) ready() (view.Predictor, error) {
 		p.extent = append(p.extent, chart.Over(lists.Each(p.runs, func(x []float64) float64 { return x[v] })...))
 	}
 	p.ties, p.aliased = p.storedTies(), p.aliasedFit()
-	return view.Predictor{Quantity: p.Text("quantity"), Variables: p.variables, Base: base, At: p.forecast,
-		Corrected: !p.scale.Identity() && !p.IsKriging() && !p.hasLink() && !p.choseLogarithm()}, nil
+	return p, nil
+}
+
+// PointOf takes what settings it can from a named point, and leaves the rest where the procedure holds them.
+func PointOf(s view.Stored, named result.Point) spec.Point {
+	p := procedure.Task{Study: s.Study, Procedure: s.Procedure}.HeldPoint()
+	for index, v := range s.Study.Variables {
+		if value, isNamed := named.Get(v.Name); isNamed && v.Qualitative() {
+			p[index] = float64(max(slices.Index(v.Levels, value.Level), 0))
+		} else if isNamed && value.Number.Known() {
+			p[index] = float64(value.Number)
+		}
+	}
+	return p
 }
 
 // isStatistic reports whether the model is of something other than a response.
@@ -112,11 +124,7 @@ func (p *predictor) predict(x []float64) transform.Prediction {
 	case p.IsKriging():
 		return p.kriged.Predict(p.warped(x))
 	case p.hasLink():
-		z := p.estimate(x)
-		if !chart.Finite(p.coefficients.Last().Number("df")) { // the family fixes the variance
-			z.DF = math.Inf(1)
-		}
-		return p.scale.FromLink(z)
+		return p.scale.FromLink(p.estimate(x))
 	}
 	at := p.scale.Back(p.estimate(x), p.Number("root_mse"), p.Number("df"))
 	if p.choseLogarithm() {
@@ -126,7 +134,7 @@ func (p *predictor) predict(x []float64) transform.Prediction {
 }
 
 func (p *predictor) forecast(point spec.Point) view.Forecast {
-	x, far := procedure.Pick(point, p.variables), false
+	x, far := p.setting(point), false
 	var f view.Forecast
 	for v, u := range p.coded(x) {
 		if p.levels(v) == nil {
@@ -199,6 +207,9 @@ func (p *predictor) storedTies() (ties []storedTie) {
 
 // aliasedFit fits all the terms to nothing at the runs, which shows where the runs can estimate the model.
 func (p *predictor) aliasedFit() *regression.Fit {
+	if p.IsKriging() { // the stored coefficients are those of its expansion
+		return nil
+	}
 	whole := term.Model{Variables: p.model.Variables}
 	for _, c := range p.Own("coefficients") {
 		if terms, _ := term.Parse(c.Text("term"), whole.Variables); len(terms) == 1 && !c.Flag("block") {

@@ -48,19 +48,20 @@ var streamMethods = map[spec.Streams]string{
 }
 
 // Regression gives the views of a procedure's last fit, over all the runs behind it. Best may be nil.
-func Regression(s view.Stored, best result.Point, significance float64) []view.Group {
+func Regression(s view.Stored, best result.Point, significance float64, use Use) []view.Group {
 	fits := s.Rows("fit")
 	if len(fits) == 0 {
 		return nil
 	}
 	f := Rebuild(s, fits.Last())
 	surface := f.OverItsRuns(best)
+	explored := surface.Explore(use)
 	if f.tied() {
-		return []view.Group{surface.simplex(), f.Diagnostics()}
+		return append(Beside(explored, []view.Group{surface.simplex()}), f.Diagnostics())
 	}
 	effects := surface.Effects(significance)
 	if !slices.ContainsFunc(f.model.Terms, func(t term.Term) bool { return t.Degree() > len(t) }) { // a screening fit leads with its effects
-		return slices.Concat([]view.Group{effects}, surface.Groups(), []view.Group{f.Diagnostics()})
+		return slices.Concat([]view.Group{effects}, Beside(explored, surface.Groups()), []view.Group{f.Diagnostics()})
 	}
-	return append(surface.Groups(), effects, f.Diagnostics())
+	return append(Beside(explored, surface.Groups()), effects, f.Diagnostics())
 }

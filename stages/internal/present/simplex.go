@@ -36,16 +36,8 @@ func (s *Surface) simplex() view.Group {
 	if len(parts) < 3 || slices.Contains(parts, -1) || len(s.runs) == 0 {
 		return g
 	}
-	focus, room := slices.Clone(s.focus), rows[0].Number("value")
+	focus, room := s.focus, rows[0].Number("value")
 	settings := func(v int) []float64 { return lists.Each(s.runs, func(r view.Row) float64 { return s.read(r, v) }) }
-	for _, v := range parts {
-		if !s.isBest { // the runs' centroid is a mixture, which the centre of the ranges is not
-			focus[v] = 0
-			for _, x := range settings(v) {
-				focus[v] += x / float64(len(s.runs))
-			}
-		}
-	}
 	slices.SortStableFunc(parts, func(a, b int) int { return cmp.Compare(focus[b], focus[a]) })
 	shown, least := slices.Sorted(slices.Values(parts[:3])), [3]float64{}
 	for _, v := range parts[3:] {
@@ -82,9 +74,10 @@ func (s *Surface) simplex() view.Group {
 	c, legend := chart.Simplex(field, levels, s.Text("goal") == string(spec.Maximize), corners)
 	f := view.Figure{Chart: c, Title: "The simplex", Key: []view.Key{{Class: "dots ink", Text: "runs"}}, Scale: s.title(), Legend: legend,
 		Caption: "A part is greatest at its own corner. Along the opposite side it is at its least: " + s.spell(pointAt(chart.Blend{}), shown...) + "."}
-	runs := lists.Each(s.runs, func(r view.Row) chart.Point { return place(func(v int) float64 { return s.read(r, v) }) })
-	c.Dots("halo", runs...)
-	c.Dots("ink", runs...)
+	s.drawLimits(&f, func(height func([]float64) float64) chart.Field {
+		return chart.SampleSimplex(func(b chart.Blend) float64 { return height(pointAt(b)) })
+	})
+	s.drawRuns(&f, s.runs, func(r view.Row) chart.Point { return place(func(v int) float64 { return s.read(r, v) }) })
 	if s.isBest {
 		c.Diamond(place(func(v int) float64 { return focus[v] }))
 		f.Key = append(f.Key, view.BestKey)

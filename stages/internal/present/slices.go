@@ -6,7 +6,6 @@ import (
 	"github.com/studyrun/studyrun/internal/base/lists"
 	"github.com/studyrun/studyrun/internal/present/chart"
 	"github.com/studyrun/studyrun/internal/present/view"
-	"github.com/studyrun/studyrun/internal/stats/term"
 )
 
 // curve is the fit along one variable, with its interval.
@@ -30,20 +29,43 @@ func (s *Surface) along(x []float64, variable int) (c curve) {
 	return c
 }
 
-// chartAlong draws axes for a variable: its window, or its levels.
-func (s *Surface) chartAlong(size chart.Size, variable int, y chart.Range) *chart.Chart {
-	x, ticks := s.windows[variable].Padded(), []chart.Tick(nil)
-	for level, name := range s.levels(variable) {
-		x, ticks = chart.Over(-0.5, float64(level)+0.5), append(ticks, chart.Tick{Value: float64(level), Text: name})
+// axisAlong is the axis of a variable over a window, or over its levels.
+func (s *Surface) axisAlong(variable int, window chart.Range) (chart.Range, []chart.Tick) {
+	if s.levels(variable) == nil {
+		return window.Padded(), nil
 	}
+	return levelAxis(s.levels(variable))
+}
+
+func levelAxis(levels []string) (x chart.Range, ticks []chart.Tick) {
+	for level, name := range levels {
+		ticks = append(ticks, chart.Tick{Value: float64(level), Text: name})
+	}
+	return chart.Over(-0.5, float64(len(levels))-0.5), ticks
+}
+
+func (s *Surface) chartAlong(size chart.Size, variable int, y chart.Range) *chart.Chart {
+	x, ticks := s.axisAlong(variable, s.windows[variable])
 	return chart.New(size, x, y.Padded(), ticks...)
+}
+
+// draw shows a curve as a line in its band, or as a dot on a bar at each of a few places.
+func (c curve) draw(on *chart.Chart, apart bool) {
+	if apart {
+		for i := range c.value {
+			on.Line("c0 thin", c.low[i], c.high[i])
+		}
+		on.Dots("large c0", c.value...)
+		return
+	}
+	back := slices.Clone(c.high)
+	slices.Reverse(back)
+	on.Area("interval", slices.Concat(c.low, back)...)
+	on.Line("c0", c.value...)
 }
 
 // observed gives the runs within the window of a fit in one variable, where they can share its plot.
 func (s *Surface) observed() []chart.Point {
-	if len(s.model.Variables) != 1 {
-		return nil
-	}
 	return lists.Keep(lists.Each(s.runs, func(r view.Row) chart.Point {
 		y := r.Response(s.Text("quantity"))
 		if !chart.Finite(y) {
@@ -53,56 +75,29 @@ func (s *Surface) observed() []chart.Point {
 	}), func(p chart.Point) bool { return s.windows[0].Holds(p.X) })
 }
 
-// slicesAt shows what each variable does alone, all on one scale.
-func (s *Surface) slicesAt(size chart.Size) view.Group {
-	g := view.Group{Title: "One variable at a time", Y: s.title(), Small: true,
-		Note: "The fit of " + s.title() + " as each variable moves, with the others held " + s.where() + "."}
-	if s.IsKriging() || s.covariance != nil && !s.exact() {
-		g.Note += " Bands and bars are 95% intervals."
+// line is the plot of a fit in one variable.
+func (s *Surface) line() view.Figure {
+	const caption = "The fit, with its 95% interval if it has one."
+	fit, observed := s.along(s.focus, 0), s.observed()
+	_, y := chart.Extent(fit.value, fit.low, fit.high, observed)
+	switch {
+	case y.Flat():
+		return view.Figure{}
+	case s.levels(0) != nil:
+		return s.levelRows(fit, caption)
 	}
-	variables := s.ranked(func(term.Variable) bool { return true })
-	if len(variables) > view.MostSmall {
-		g.Note += " Only those with the largest effects are shown."
+	c := s.chartAlong(chart.Square, 0, y)
+	c.Dots("run", observed...)
+	if fit.draw(c, false); s.isBest {
+		c.Diamond(chart.Point{X: s.focus[0], Y: s.At(s.focus)})
 	}
-	variables = lists.First(variables, view.MostSmall)
-	slices.Sort(variables)
-	curves := lists.Each(variables, func(v int) curve { return s.along(s.focus, v) })
-	_, y := chart.Extent(lists.Each(curves, func(c curve) []chart.Point { return slices.Concat(c.value, c.low, c.high) })...)
-	observed := s.observed()
-	_, heights := chart.Extent(observed)
-	y = y.With(heights.Low, heights.High)
-	for i, v := range variables {
-		c, curve := s.chartAlong(size, v, y), curves[i]
-		c.Dots("run", observed...)
-		if s.levels(v) == nil {
-			slices.Reverse(curve.high)
-			c.Area("interval", slices.Concat(curve.low, curve.high)...)
-			c.Line("c0", curve.value...)
-		} else {
-			for level := range curve.value {
-				c.Line("c0 thin", curve.low[level], curve.high[level])
-			}
-			c.Dots("large c0", curve.value...)
-		}
-		if s.isBest && !s.model.Variables[v].Noise {
-			c.Diamond(chart.Point{X: s.focus[v], Y: s.At(s.focus)})
-		}
-		switch {
-		case y.Flat():
-		case c.Cut() || len(variables) == 1 && s.levels(v) != nil:
-			g.Draw(s.levelRows(v, curve, y))
-		default:
-			g.Draw(view.Figure{Chart: c, X: s.VariableTitle(s.name(v))})
-		}
-	}
-	return g
+	return view.Figure{Chart: c, X: s.VariableTitle(s.name(0)), Y: s.title(), Key: []view.Key{view.RunsKey}, Caption: caption}
 }
 
-// levelRows is the slice of a qualitative factor whose levels do not fit side by side.
-func (s *Surface) levelRows(variable int, c curve, shared chart.Range) view.Figure {
+func (s *Surface) levelRows(c curve, caption string) view.Figure {
 	var rows []chart.Row
-	for level, name := range s.levels(variable) {
+	for level, name := range s.levels(0) {
 		rows = append(rows, chart.Row{Name: name, Class: "c0", Value: c.value[level].Y, Low: c.low[level].Y, High: c.high[level].Y})
 	}
-	return view.SomeBars(chart.Intervals, rows, view.Figure{X: s.title() + " by " + s.name(variable), Double: true}, shared.Low, shared.High)
+	return view.SomeBars(chart.Intervals, rows, view.Figure{X: s.title() + " by " + s.name(0), Double: true, Caption: caption})
 }

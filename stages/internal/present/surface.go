@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/studyrun/studyrun/internal/base/lists"
+	"github.com/studyrun/studyrun/internal/base/prose"
 	"github.com/studyrun/studyrun/internal/present/chart"
 	"github.com/studyrun/studyrun/internal/present/view"
 	"github.com/studyrun/studyrun/internal/result"
@@ -22,6 +23,8 @@ type Surface struct {
 	runs    view.Rows // with a column for each variable
 	region  view.Rows // settings that map the confidence region of the best point
 	windows []chart.Range
+	base    spec.Point // where the variables are that the model does not read
+	limits  *Limits
 }
 
 // OverItsRuns looks at a regression over all the runs behind it, from the best point if there is one.
@@ -39,13 +42,20 @@ func (f *Metamodel) AboutBest(best result.Point, runs, region view.Rows) *Surfac
 // surface looks at a fit over its own region, widened to hold the best point and some rows. A
 // fit from far away says nothing of the best point, and is seen from its centre.
 func (f *Metamodel) surface(best result.Point, runs, region, reach view.Rows) *Surface {
-	s := &Surface{Metamodel: f, focus: f.PointAt(best), isBest: len(best) > 0, runs: runs, region: region}
+	s := &Surface{Metamodel: f, focus: f.PointAt(best), isBest: len(best) > 0, runs: runs, region: region,
+		base: PointOf(f.Stored, best), limits: LimitsOf(f.Stored)}
 	for v, u := range f.coded(s.focus) {
 		if f.levels(v) == nil && math.Abs(u) > 3 {
 			s.focus, s.isBest, s.region = f.PointAt(nil), false, nil
 		}
 	}
 	for v := range f.model.Variables {
+		if !s.isBest && len(runs) > 0 && len(f.Own("ties").Where("variable", f.name(v))) > 0 {
+			s.focus[v] = 0
+			for _, r := range runs { // their centroid keeps their ties, as the centre of the ranges does not
+				s.focus[v] += f.read(r, v) / float64(len(runs))
+			}
+		}
 		window := chart.Over(f.coding.Natural(v, -1), f.coding.Natural(v, 1), s.focus[v])
 		if declared := f.Variable(f.name(v)); f.IsKriging() && f.levels(v) == nil { // a search's region may pass a bound
 			window = chart.Over(declared.Clamp(window.Low), declared.Clamp(window.High))
@@ -57,6 +67,17 @@ func (f *Metamodel) surface(best result.Point, runs, region, reach view.Rows) *S
 		s.windows = append(s.windows, window)
 	}
 	return s
+}
+
+// point gives a setting of the model as one of the study.
+func (s *Surface) point(x []float64) spec.Point {
+	p := slices.Clone(s.base)
+	for v, index := range s.indices() {
+		if index >= 0 {
+			p[index] = x[v]
+		}
+	}
+	return p
 }
 
 func (s *Surface) where() string {
@@ -96,14 +117,17 @@ func (s *Surface) contours() view.Group {
 	if !s.IsKriging() && slices.ContainsFunc(s.Own("coefficients"), func(r view.Row) bool { return !chart.Finite(r.Number("estimate")) }) {
 		g.Note += " Some terms are aliased, so between the runs this is only one of the surfaces that fit them."
 	}
+	g.Note = prose.JoinKnown(" ", g.Note, s.limits.note())
 	return g
 }
 
-func (s *Surface) field(x []float64, a, b int) chart.Field {
+func (s *Surface) field(x []float64, a, b int) chart.Field { return s.sample(x, a, b, s.At) }
+
+func (s *Surface) sample(x []float64, a, b int, height func(x []float64) float64) chart.Field {
 	x = slices.Clone(x)
 	return chart.Sample(s.windows[a].Padded(), s.windows[b].Padded(), func(p chart.Point) float64 {
 		x[a], x[b] = p.X, p.Y
-		return s.At(x)
+		return height(x)
 	})
 }
 
@@ -117,23 +141,31 @@ func (s *Surface) panel(field chart.Field, levels []chart.Tick, x []float64, a, 
 	if s.Text("goal") == string(spec.OnTarget) && c.Contour("c1", field, s.Number("target")) {
 		f.Key = append(f.Key, view.Key{Class: "line c1", Text: "on target"})
 	}
+	s.drawLimits(&f, func(height func([]float64) float64) chart.Field { return s.sample(x, a, b, height) })
 	project := func(r view.Row) chart.Point { return chart.Point{X: s.read(r, a), Y: s.read(r, b)} }
 	marked := s.isBest && slices.Equal(x, s.focus)
 	if hull := chart.Hull(lists.Each(s.region, project)); marked && len(hull) > 1 {
 		c.Area("confidence", hull...)
 		f.Key = append(f.Key, view.Key{Class: "confidence", Text: "95% confidence region"})
 	}
-	if projected := lists.Each(runs, project); crowded(projected) {
-		c.Dots("speck", projected...)
-	} else {
-		c.Dots("halo", projected...)
-		c.Dots("ink", projected...)
-	}
+	s.drawRuns(&f, runs, project)
 	if marked {
 		c.Diamond(chart.Point{X: x[a], Y: x[b]})
 		f.Key = append(f.Key, view.BestKey)
 	}
 	return f
+}
+
+func (s *Surface) drawRuns(f *view.Figure, runs view.Rows, project func(view.Row) chart.Point) {
+	meeting, breaking := s.limits.Split(runs)
+	dots, crosses := lists.Each(meeting, project), lists.Each(breaking, project)
+	if crowded(slices.Concat(dots, crosses)) {
+		f.Dots("speck", dots...)
+	} else {
+		f.Dots("halo", slices.Concat(dots, crosses)...)
+		f.Dots("ink", dots...)
+	}
+	MarkBreaking(f, crosses)
 }
 
 // crowded reports whether so many points are distinct that full dots would hide the surface.
@@ -178,34 +210,17 @@ func (s *Surface) ByLevel() view.Group {
 	return g
 }
 
-// line adds the one plot of a fit in one variable.
-func (s *Surface) line(g view.Group) view.Group {
-	for _, slice := range s.slicesAt(chart.Square).Figures {
-		if slice.Caption = "The fit, with its 95% interval if it has one."; !slice.Double {
-			slice.Y, slice.Key = s.title(), []view.Key{view.RunsKey}
-		}
-		g.Draw(slice)
-	}
-	return g
-}
-
-// Groups are all the views that the surface has. The slices of two factors stand beside their contours.
+// Groups are the views of the surface itself. Its slices are in the profiler.
 func (s *Surface) Groups() []view.Group {
 	contours := s.contours()
 	if len(s.model.Variables) == 1 {
-		return []view.Group{s.line(contours)}
-	}
-	if len(s.model.Variables) == 2 && len(contours.Figures) > 0 {
-		for _, slice := range s.slicesAt(chart.Square).Figures {
-			slice.Title, slice.Y = "Along "+slice.X, s.title()
-			slice.Caption = "The other factor is held " + s.where() + ". A band is the 95% interval."
-			contours.Draw(slice)
-		}
+		contours.Draw(s.line())
 		return []view.Group{contours}
 	}
 	levels := s.ByLevel()
 	if len(levels.Figures) > 0 && len(contours.Figures) == 1 { // which is one of the levels
-		levels.Title, contours = contours.Title+" at each level", view.Group{}
+		levels.Title, levels.Note = contours.Title+" at each level", prose.JoinKnown(" ", levels.Note, s.limits.note())
+		contours = view.Group{}
 	}
-	return []view.Group{contours, levels, s.slicesAt(chart.Small)}
+	return []view.Group{contours, levels}
 }
