@@ -49,6 +49,14 @@ type attempt struct {
 	bounded, covered      bool // whether there was a confidence region to judge, and it held the optimum
 }
 
+func (a attempt) String() string {
+	text := fmt.Sprintf("%.3g", 100*a.regret)
+	if a.warned {
+		text += "!"
+	}
+	return text
+}
+
 // try searches with more attributes in the optimize block, unless the problem sets them itself.
 func (p problem) try(seed int64, attributes ...string) (attempt, error) {
 	source := p.source

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/studyrun/studyrun/internal/spec"
+	"github.com/studyrun/studyrun/sims"
 )
 
 // A family makes a random problem of one kind from a seed.
@@ -19,7 +20,7 @@ type family struct {
 var families = []family{
 	{"bowl", bowl}, {"wells", wells(4, 4)}, {"sparse_wells", wells(15, 4)}, {"crease", crease}, {"levels", levels}, {"cliff", cliff},
 	{"newsvendor", newsvendor}, {"durations", durations}, {"rare_cost", rareCost}, {"failures", failures}, {"chance", chance},
-	{"tandem_queue", tandemQueue}, {"loss_system", lossSystem},
+	{"tandem_queue", tandemQueue}, {"loss_system", lossSystem}, {"network", network}, {"trading", trading}, {"heavy_tails", heavyTails},
 }
 
 // generator writes one problem as a study. Its outputs are the noisy y, and the regret and any excess without noise.
@@ -63,6 +64,20 @@ func (g *generator) additive(mean string, sd, reference, least float64) {
 	g.formula(fmt.Sprintf("%s + normal(0, %v)", mean, sd), mean, reference, least)
 }
 
+// register adds models whose one output is y.
+func register(models ...sims.Model) {
+	for _, m := range models {
+		m.Outputs = []sims.Quantity{{Name: "y"}}
+		if err := sims.Register(m); err != nil {
+			panic(err)
+		}
+	}
+}
+
+func builtinSimulator(model, inputs string) string {
+	return fmt.Sprintf("simulator \"builtin\" {\nmodel = %q\ninputs = { %s }\n}", model, inputs)
+}
+
 func sum(terms []string) string { return "(" + strings.Join(terms, " + ") + ")" }
 
 // bowl is a skewed valley in 2 to 8 factors, with a start far from its floor.
@@ -82,6 +97,21 @@ func bowl(g *generator) {
 	}
 	g.budget = 40 + 20*k
 	g.additive(sum(terms), start*g.between(0.005, 0.05), start, 0)
+}
+
+// heavyTails is a quadratic in 2 to 4 factors. Its noise is Student's t on 2 to 3 degrees of freedom, or lognormal.
+func heavyTails(g *generator) {
+	var terms []string
+	start := 0.0
+	for range 2 + g.IntN(3) {
+		at, weight := math.Copysign(g.between(0.8, 2), g.between(-1, 1)), g.between(0.5, 2)
+		terms = append(terms, fmt.Sprintf("%v * pow(%s - (%v), 2)", weight, g.factor("range = [-1, 1];min = -3;max = 3"), at))
+		g.optimum, start = append(g.optimum, at), start+weight*at*at
+	}
+	df := g.between(2, 3)
+	noise := []string{fmt.Sprintf("normal(0, 1) / sqrt(gamma(%v, %v))", df/2, 2/df), "exp(normal(0, 1.3))"}[g.IntN(2)]
+	g.budget, g.inside = 60*len(terms), `streams = "independent"`
+	g.formula(fmt.Sprintf("%s + %v * %s", sum(terms), start*g.between(0.1, 0.3), noise), sum(terms), start, 0)
 }
 
 // wells hides four Gaussian wells in a plain. Only some of the factors matter. The wells do not add, so the deepest is exact.

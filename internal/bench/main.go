@@ -37,7 +37,7 @@ func main() {
 	method := flag.String("method", "kriging", "kriging, adaptive or textbook")
 	streams := flag.String("streams", "", "for the problems that state none (default: the method's)")
 	dir := flag.String("dir", "", "a folder of problems to use in place of the usual ones")
-	each := flag.Bool("each", false, "list every seed's regret")
+	each := flag.Bool("each", false, "list every seed's regret, with a ! if it warned")
 	flag.Parse()
 	attributes := []string{fmt.Sprintf("method = %q", *method)}
 	if *streams != "" {
@@ -111,7 +111,7 @@ func measure(suites []suite, first int64, seeds int, attributes []string, each b
 			count(func(a attempt) bool { return a.infeasible }), count(func(a attempt) bool { return a.covered }), count(func(a attempt) bool { return a.bounded }),
 			quantile(attempts, func(a attempt) float64 { return a.seconds }, 0.5))
 		if each {
-			fmt.Printf("  %.3g\n", lists.Each(attempts, regret))
+			fmt.Println(" ", lists.Each(attempts, attempt.String))
 		}
 		for _, a := range attempts {
 			logs, total = logs+math.Log(math.Abs(regret(a))+0.01), total+1

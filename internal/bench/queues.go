@@ -16,14 +16,11 @@ const mostStations = 4
 
 func init() {
 	for _, m := range []sims.Model{{Name: "tandem_queue", Run: runTandem}, {Name: "loss_system", Run: runLoss}} {
-		m.Outputs = []sims.Quantity{{Name: "y"}}
 		m.Inputs = []sims.Parameter{{Name: "stations"}, {Name: "weight"}}
 		for j := range mostStations {
 			m.Inputs = append(m.Inputs, sims.Parameter{Name: fmt.Sprint("x", j)}, sims.Parameter{Name: fmt.Sprint("c", j)})
 		}
-		if err := sims.Register(m); err != nil {
-			panic(err)
-		}
+		register(m)
 	}
 }
 
@@ -37,7 +34,7 @@ func (g *generator) queueing(model string, weight float64, constants []float64) 
 			inputs += fmt.Sprintf(", c%d = 0, x%[1]d = 0", j)
 		}
 	}
-	g.simulator = fmt.Sprintf("simulator \"builtin\" {\nmodel = %q\ninputs = { %s }\n}", model, inputs)
+	g.simulator = builtinSimulator(model, inputs)
 }
 
 // tandemQueue buys service rates x at prices c for 2 to 4 stations in a row, with arrivals at rate 1.
