@@ -29,24 +29,36 @@ const (
 
 	leastOwnShare = 0.03 // of the shared noise. Its form is never exact, and a fit that took it to be would trust a few streams too far
 
+	plateauShare = 0.2 // of the usual variance, that a row on a plateau is taken to have
+
+	strayRows   = 5   // nearest to the centre, that must be fitted within
+	strayScales = 0.2 // so many times the scale of the range of the runs
+
 	// A row is far worse if it is beyond so many sds of its noise, and it is drawn in beyond so many times the scale.
 	noiseAllowance = 5
 	localCeiling   = 10
 	globalCeiling  = 3
 
 	// Families.
-	countZeros      = 0.05 // the share of zeros from which whole numbers are counts
-	largestCount    = 200
-	jumpShare       = 0.4 // of the range, that the gap between two clusters must span
-	leastEventRows  = 8
-	mingledShare    = 0.15 // of the runs in the smaller cluster
-	leastEvents     = 3
-	logitScale      = 2.5 // a typical change in the log odds across a region
-	widestLatent    = 30
-	leastSlope      = 1e-9
-	newtonSteps     = 8
-	longestNewton   = 2 // on the link's scale
-	safeWorkingStep = 3 // after a divergence
-	safeRounds      = 2
-	newtonSettled   = 0.05 // likewise
+	countZeros       = 0.05 // the share of zeros from which whole numbers are counts
+	largestCount     = 200
+	jumpShare        = 0.4 // of the range, that the gap between two clusters must span
+	leastEventRows   = 8
+	mingledShare     = 0.15 // of the runs in the smaller cluster
+	leastEvents      = 3
+	leastMingled     = 2
+	leastDifferences = 20
+	outlyingSDs      = 3   // robust sds, beyond which a run is an outlier
+	heavyShare       = 0.1 // of the variance, that outliers' excess must hold
+	mostHeavyShare   = 0.9 // with more, they are events and not tails
+	unevenNoise      = 1.5 // the ratio of two robust sds
+	clippedSDs       = 2
+	logitScale       = 2.5 // a typical change in the log odds across a region
+	widestLatent     = 30
+	leastSlope       = 1e-9
+	newtonSteps      = 8
+	longestNewton    = 2 // on the link's scale
+	safeWorkingStep  = 3 // after a divergence
+	safeRounds       = 2
+	newtonSettled    = 0.05 // likewise
 )

@@ -88,8 +88,8 @@ func splitJumps(rows []Row, axes []Axis) (bulk, events []Row, jump float64, ok b
 		return nil, nil, 0, false
 	}
 	threshold := sorted[at]
-	var differences []float64             // between each high run and the nearest low one
-	mingled, seen := 0, map[[2]int]bool{} // an event on one stream counts once
+	var differences []float64  // between each high run and the nearest low one
+	var high, mingled []stream // an event on one stream counts once
 	for i, r := range rows {
 		for replicate, y := range r.Y {
 			if y < threshold {
@@ -97,13 +97,16 @@ func splitJumps(rows []Row, axes []Axis) (bulk, events []Row, jump float64, ok b
 			}
 			low, nearest := nearestBelow(rows, i, threshold, axes)
 			differences = append(differences, y-low)
-			if nearest && !seen[[2]int{r.Group, replicate}] && (len(r.Y) == 1 || slices.Min(r.Y) < threshold) {
-				mingled++
-				seen[[2]int{r.Group, replicate}] = r.Group > 0
+			on := stream{r.Group, replicate}
+			if r.Group == 0 {
+				on.group = -1 - i
+			}
+			if high = append(high, on); nearest && (len(r.Y) == 1 || slices.Min(r.Y) < threshold) {
+				mingled = append(mingled, on)
 			}
 		}
 	}
-	if mingled < leastEvents || float64(mingled) < mingledShare*float64(min(at, n-at)) {
+	if count := countStreams(mingled); count < leastMingled || float64(count) < mingledShare*float64(min(at, countStreams(high))) {
 		return nil, nil, 0, false
 	}
 	slices.Sort(differences)
@@ -120,12 +123,23 @@ func splitJumps(rows []Row, axes []Axis) (bulk, events []Row, jump float64, ok b
 	return bulk, events, jump, true
 }
 
-// nearestBelow finds the value under a threshold that was run nearest to a row, and whether no other row is nearer.
+type stream struct{ group, replicate int }
+
+func countStreams(streams []stream) int {
+	seen := map[stream]bool{}
+	for _, s := range streams {
+		seen[s] = true
+	}
+	return len(seen)
+}
+
+// nearestBelow finds the value under a threshold that was run nearest to a row, and whether no row on other streams is
+// nearer. Rows on the same streams would share a chance event.
 func nearestBelow(rows []Row, own int, threshold float64, axes []Axis) (value float64, nearest bool) {
 	toLow, toAny := math.Inf(1), math.Inf(1)
 	for i, r := range rows {
 		distance := squaredDistance(r.X, rows[own].X, axes)
-		if i != own {
+		if i != own && (r.Group == 0 || r.Group != rows[own].Group) {
 			toAny = math.Min(toAny, distance)
 		}
 		if distance < toLow && slices.Min(r.Y) < threshold {

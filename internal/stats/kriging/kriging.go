@@ -6,7 +6,7 @@
 // δ is a smooth departure from the quadratic. The noise's log variance changes over the region, and the
 // replicates' scatter counts towards it, as in hetGP (Binois, Gramacy and Ludkovski 2018). Runs on one
 // stream share a part of the noise that is itself a smooth function of x (Pearce, Poloczek and Branke 2022).
-// A 0/1 output, a count and a rare large cost each have their own likelihood. No transform is fitted,
+// A 0/1 output, a count, a rare large cost and heavy tails each have their own form. No transform is fitted,
 // so a prediction is always of the mean.
 //
 // Results have the same bits on every platform.
@@ -47,6 +47,8 @@ type Options struct {
 	Worse float64
 	// Rows and TuningRows, unless 0, replace the most rows in the fit and in the choice of its hyperparameters.
 	Rows, TuningRows int
+
+	even bool // fit only a quadratic, with even noise
 }
 
 // Family is the likelihood of an output.
@@ -59,6 +61,8 @@ const (
 	Poisson   Family = "poisson"
 	// TwoPart is a normal bulk plus a jump of fixed size that happens with some probability.
 	TwoPart Family = "two_part"
+	// HeavyTailed is a normal bulk plus the outliers' excess, each with its own process.
+	HeavyTailed Family = "heavy_tailed"
 )
 
 // Model is a fit of one output's mean.
@@ -84,13 +88,29 @@ func Fit(rows []Row, axes []Axis, o Options) *Model {
 		if o.Previous != nil && o.Previous.Family == m.Family {
 			previous = o.Previous.parts[len(m.parts)].process
 		}
-		m.parts = append(m.parts, part{fitProcess(rows, axes, l, previous, o), weight})
+		p := fitProcess(rows, axes, l, previous, o)
+		if previous != nil && p.strays() {
+			p = fitProcess(rows, axes, l, nil, o)
+		}
+		if p.strays() {
+			p = fitProcess(lists.Each(rows, func(r Row) Row { return Row{X: r.X, Y: r.Y} }), axes, l, nil, o)
+		}
+		m.parts = append(m.parts, part{p, weight})
 	}
 	if family == Normal {
 		if bulk, events, jump, ok := splitJumps(rows, axes); ok {
 			m.Family = TwoPart
 			add(bulk, identity, 1)
 			add(events, logit, jump)
+			return m
+		}
+	}
+	if family == Normal && o.Local && o.Previous != nil {
+		if bulk, tails, ok := splitTails(rows, o.Previous); ok {
+			m.Family = HeavyTailed
+			add(bulk, identity, 1)
+			o.Worse, o.even = 0, true
+			add(tails, identity, 1)
 			return m
 		}
 	}

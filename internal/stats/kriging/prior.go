@@ -92,6 +92,14 @@ func (p *process) priors(local bool) []gp.Prior {
 	return priors
 }
 
+// evenNoise makes the noise the same at every setting.
+func (p *process) evenNoise(priors []gp.Prior) {
+	priors[noiseSlope], priors[noiseCurve], priors[noiseRise] = fixed(0), fixed(0), fixed(0)
+	for j := range p.axes {
+		priors[of(j, factorNoiseSlope)] = fixed(0)
+	}
+}
+
 // startFrom converts another fit's hyperparameters to this one's region and scale.
 func (p *process) startFrom(previous *process, priors []gp.Prior) gp.Hyperparameters {
 	s := slices.Clone(previous.hyper)

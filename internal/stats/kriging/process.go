@@ -55,14 +55,21 @@ func fitProcess(rows []Row, axes []Axis, l link, previous *process, o Options) *
 		inputs := len(p.coding.owner)
 		p.rows = append(p.rows, row{Row: r, place: p.plain.place(r.X), base: 1, u: make([]float64, inputs), byPower: make([]float64, inputs)})
 	}
-	p.groups = groupsOf(p.rows)
 	var eta []float64
 	if l == identity {
 		p.standardise(previous, o)
+		if !o.even {
+			p.scatterPlateaus()
+		}
 	} else {
 		eta = p.firstLatents(previous)
 	}
+	p.groups = groupsOf(p.rows)
 	priors := p.priors(o.Local)
+	if o.even {
+		p.evenNoise(priors)
+		priors[departure], priors[remoteness] = fixed(absent), fixed(absent)
+	}
 	p.hyper = lists.Each(priors, gp.Prior.Mean)
 	if previous != nil {
 		p.hyper = p.startFrom(previous, priors)
@@ -82,6 +89,22 @@ func fitProcess(rows []Row, axes []Axis, l link, previous *process, o Options) *
 		p.findMode(eta)
 	}
 	return p
+}
+
+// strays reports a fit that has taken the mean's own shape for noise that runs share, as it can where the noise is in
+// proportion to the mean. It then puts the mean at a setting that has run outside the range of all the runs.
+func (p *process) strays() bool {
+	if p.link != identity || len(p.groups) == len(p.rows) {
+		return false
+	}
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, r := range p.rows {
+		low, high = math.Min(low, slices.Min(r.Y)), math.Max(high, slices.Max(r.Y))
+	}
+	return slices.ContainsFunc(lists.First(p.rows, strayRows), func(r row) bool {
+		fitted := p.latentAt(r.u)
+		return math.Max(low-fitted, fitted-high) > strayScales*p.scale
+	})
 }
 
 // groupsOf lists the rows that share streams. Any other row is a group alone.

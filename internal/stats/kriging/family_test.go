@@ -1,0 +1,91 @@
+package kriging
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+// refitted fits twice, as a search does, since tails are judged against an earlier fit.
+func refitted(rows []Row, axes []Axis) *Model {
+	return Fit(rows, axes, Options{Local: true, Previous: Fit(rows, axes, Options{Local: true})})
+}
+
+// Lognormal noise has the mean e^(σ²/2) = 2.33, and the median 1.
+func TestHeavyTailsSharpenTheShapeAndKeepTheMean(t *testing.T) {
+	const seeds = 30
+	var split, level, errors, plainErrors float64
+	for seed := range uint64(seeds) {
+		r, axes := rand.New(rand.NewPCG(seed, 0)), line(0, 1)
+		rows := sampled(axes, 40, 3, func(x float64) float64 { return x + math.Exp(1.3*r.NormFloat64()) })
+		miss := func(m *Model) float64 { return square(m.Mean([]float64{0.7}) - m.Mean([]float64{-0.7}) - 1.4) }
+		m := refitted(rows, axes)
+		if m.Family == HeavyTailed {
+			split++
+		}
+		level, errors, plainErrors = level+m.Mean([]float64{0})/seeds, errors+miss(m), plainErrors+miss(Fit(rows, axes, Options{Local: true}))
+	}
+	if split < seeds/2 || math.Abs(level-2.33) > 0.3 || errors > 0.8*plainErrors {
+		t.Errorf("%v of %d split, with the mean %.3g and squared errors %.3g against %.3g", split, seeds, level, errors, plainErrors)
+	}
+}
+
+func TestLightTailsAndGrowingNoiseAreNotSplit(t *testing.T) {
+	r, axes := rand.New(rand.NewPCG(1, 0)), line(0, 1)
+	for name, draw := range map[string]func(x float64) float64{
+		"normal":  func(x float64) float64 { return x + r.NormFloat64() },
+		"growing": func(x float64) float64 { return math.Exp(2*x + r.NormFloat64()) },
+	} {
+		if m := refitted(sampled(axes, 40, 3, draw), axes); m.Family != Normal {
+			t.Errorf("%s noise is fitted as %s", name, m.Family)
+		}
+	}
+}
+
+func TestAPlateauDoesNotDistortTheNoiseBesideIt(t *testing.T) {
+	r, axes := rand.New(rand.NewPCG(1, 0)), line(0, 1)
+	m := refitted(sampled(axes, 30, 6, func(x float64) float64 {
+		if x < 0 {
+			return 0
+		}
+		return x + r.NormFloat64()
+	}), axes)
+	for _, x := range []float64{0.3, 1} {
+		if sd := m.NoiseSD([]float64{x}); sd < 0.6 || sd > 1.6 {
+			t.Errorf("the sd at %v is %.3g, and truly 1", x, sd)
+		}
+	}
+}
+
+// A batch on one stream meets the event at all of its settings, or at none.
+func TestAChanceEventIsSeenOnSharedStreams(t *testing.T) {
+	var rows []Row
+	for group := 1; group <= 12; group++ {
+		center, jump := float64(group)/12, 100*float64(group%4/3)
+		for _, offset := range []float64{-0.001, 0, 0.001} {
+			rows = append(rows, Row{X: []float64{center + offset}, Y: []float64{center + offset + jump}, Group: group})
+		}
+	}
+	if m := Fit(rows, line(0.5, 0.5), Options{}); m.Family != TwoPart {
+		t.Errorf("the family is %s", m.Family)
+	}
+}
+
+func TestAFitThatLeavesTheRangeOfTheRunsStrays(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 0))
+	var rows []Row
+	for group := 1; group <= 10; group++ {
+		shared := r.ExpFloat64()
+		for range 4 {
+			x := 2*r.Float64() - 1
+			rows = append(rows, Row{X: []float64{x}, Y: []float64{(1 + 5*x*x) * shared}, Group: group})
+		}
+	}
+	p := Fit(rows, line(0, 1), Options{Local: true}).parts[0].process
+	if p.strays() {
+		t.Error("a sound fit strays")
+	}
+	if p.level -= 3 + p.scale; !p.strays() {
+		t.Error("a negative mean of positive runs does not stray")
+	}
+}
