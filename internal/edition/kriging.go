@@ -26,11 +26,14 @@ type Kriging struct {
 	RetuneGrowth                float64 // of the settings, before the hyperparameters are tuned again
 
 	// Gains, as shares of the gain so far.
-	LeastGain, BudgetedGain float64 // under which a basin has settled, without max_runs and with it
-	RoughGain               float64 // under which other basins come first
-	UnsettledGain           float64 // above which the answer carries a warning
-	GainOverChallengers     float64 // on a quadratic, knowing the optimum gains this many times the best challengers' expected improvement
-	LeastGainedParts        float64 // the gain so far counts as at least this part of the change across a region
+	LeastGain, BudgetedGain       float64 // under which a basin has settled, without max_runs and with it
+	RoughGain                     float64 // under which other basins come first
+	LookingGain                   float64 // under which they get a look, and come first once there is a second
+	SteepestGains, SteepestNoises float64 // a side shrinks if the cost changes along it by more than so many of that gain, and so many sds of noise
+	UnsettledGain                 float64 // above which the answer carries a warning
+	SlightGain                    float64 // and above which it does, if it is not clearly better than the start
+	GainOverChallengers           float64 // on a quadratic, knowing the optimum gains this many times the best challengers' expected improvement
+	LeastGainedParts              float64 // the gain so far counts as at least this part of the change across a region
 
 	// Streams.
 	LeastSharing     int // first settings on one set of streams, with two more for each factor
@@ -38,6 +41,7 @@ type Kriging struct {
 	LeastCorrelation float64
 
 	// Exploration.
+	PlainSpread, PlainFilling     float64   // if the poorer settings differ by under this share of the best's lead, the first design grows by that share
 	PartsToStart                  int       // one in so many first settings lies in the declared ranges
 	Prospects, ProspectsPerFactor int       // settings rated for a batch
 	Parents                       int       // the best runs, which half of them are near
@@ -84,6 +88,8 @@ type Kriging struct {
 	LatticeRounds, GapDoublings     int
 	NoiseAllowance                  float64
 	BindingErrors, ConstraintSlack  float64
+	LimitErrors                     float64 // by which a binding constraint must change across a region, or it grows
+	ConstraintInset                 float64 // of a constraint's change across a region
 
 	// Descent, and the attempts to refute an optimum.
 	DescentErrors            float64
@@ -94,14 +100,19 @@ type Kriging struct {
 	// Selection.
 	Finalists                   int
 	FinalistSpacing             float64
+	UntriedStep                 float64 // the length of a last step, beyond which its start is a finalist
 	LuckErrors, SelectionErrors float64
 	ExtraSafety                 float64 // errors added to a constraint's margin, since the answer was chosen for seeming to meet it
+	VarianceSafety              float64 // times that margin under max_sd: a sample variance is skewed, and its fitted errors run a sixth too small
 	ChosenErrors                float64 // times the standard error of a prediction at the answer, which was chosen for seeming good
 	ChanceErrors                float64 // the same for a 0/1 response, whose fit flattens the optimum since each run says so little
 
 	// The confidence region.
 	ConfidenceErrors, ConfidenceReach, ConfidencePadding float64
 	MostLopsided                                         float64 // the most that a factor's lopsidedness adds, in its own extents
+	LimitDoubt                                           float64 // errors beyond its margin, by which a setting must break a constraint to be ruled out
+	LopsidedPadding                                      float64 // times its lopsidedness, that a factor gains on either side
+	LeakedMisfit                                         float64 // the share of what that lopsidedness costs, by which any setting may be worse
 	Chords                                               int
 	ChordJitter                                          float64
 }
@@ -114,11 +125,11 @@ var kriging = Kriging{
 
 	Settings: 80, SettingsPerFactor: 10, NoiseOverDoubt: 4, LocalRounds: 20, GlobalRounds: 8, CheapSettings: 150, RetuneGrowth: 1.15,
 
-	LeastGain: 1e-4, BudgetedGain: 1e-7, RoughGain: 1e-3, UnsettledGain: 0.03, GainOverChallengers: 2.5, LeastGainedParts: 100,
+	LeastGain: 1e-4, BudgetedGain: 1e-7, RoughGain: 1e-3, LookingGain: 0.01, SteepestGains: 3, SteepestNoises: 6, UnsettledGain: 0.05, SlightGain: 0.01, GainOverChallengers: 2.5, LeastGainedParts: 100,
 
 	LeastSharing: 8, StreamsToJudge: 8, LeastCorrelation: 0.1,
 
-	PartsToStart: 4, Prospects: 120, ProspectsPerFactor: 30, Parents: 6, Mutations: []float64{0.1, 0.2, 0.3, 0.5, 0.8}, MutatedFactors: 6,
+	PlainSpread: 0.35, PlainFilling: 0.4, PartsToStart: 4, Prospects: 120, ProspectsPerFactor: 30, Parents: 6, Mutations: []float64{0.1, 0.2, 0.3, 0.5, 0.8}, MutatedFactors: 6,
 	Boldness: 2.5, Repulsion: 4, ClusterRadius: 0.3, FirstSide: 0.4, Margin: 0.3,
 
 	MostBasins: 6, RivalRounds: 2, MostRivalRounds: 8, RidgeErrors: 0.5, HopeErrors: 2, HopeFactor: 3, BasinAllowance: 0.7, LevelAllowance: 0.3,
@@ -128,11 +139,11 @@ var kriging = Kriging{
 	WidestSide: 16, WidestWithoutSignal: 2, NarrowestSide: 1e-5, LogarithmicPower: 0.5, SignalErrors: 4, FlatErrors: 3,
 
 	AxialDistances: []float64{0.03, 0.1, 0.25, 0.5, 1, 1.5}, CornerDistances: []float64{1, 0.5, 0.25, 1.4}, Corners: 12, RepeatPenalty: 0.3,
-	JointFactors: 16, LevelsTried: 4, LatticeRounds: 6, GapDoublings: 20, NoiseAllowance: 5, BindingErrors: 3, ConstraintSlack: 0.02,
+	JointFactors: 16, LevelsTried: 4, LatticeRounds: 6, GapDoublings: 20, NoiseAllowance: 5, BindingErrors: 3, ConstraintSlack: 0.02, LimitErrors: 4, ConstraintInset: 1e-4,
 
 	DescentErrors: 1.5, PathRuns: 4, PathPerSide: 3, Refutations: 2, ProbeScales: 6,
 
-	Finalists: 4, FinalistSpacing: 0.15, LuckErrors: 3, SelectionErrors: 2.5, ExtraSafety: 0.3, ChosenErrors: 1.4, ChanceErrors: 2.5,
+	Finalists: 4, FinalistSpacing: 0.15, UntriedStep: 0.3, LuckErrors: 3, SelectionErrors: 2.5, ExtraSafety: 0.3, VarianceSafety: 1.2, ChosenErrors: 1.4, ChanceErrors: 2.5,
 
-	ConfidenceErrors: 2, ConfidenceReach: 16, ConfidencePadding: 0.28, MostLopsided: 2, Chords: 50, ChordJitter: 0.2,
+	ConfidenceErrors: 2, ConfidenceReach: 16, ConfidencePadding: 0.28, LimitDoubt: 0.5, MostLopsided: 2, LopsidedPadding: 1.5, LeakedMisfit: 0.03, Chords: 50, ChordJitter: 0.2,
 }

@@ -23,6 +23,7 @@ func (s *searcher) confidence(t *trustRegion, a *Answer) (settings [][]float64, 
 		return nil, ""
 	}
 	w := &walk{trustRegion: t, reach: t.box.Scaled(1), ends: [][]float64{t.best.x}, extents: make([]float64, len(s.Factors))}
+	w.measureMisfit()
 	for j, half := range s.Start.Half {
 		w.reach.Half[j] = s.Rules.ConfidenceReach * math.Max(t.box.Half[j], half/2)
 	}
@@ -43,7 +44,7 @@ func (s *searcher) confidence(t *trustRegion, a *Answer) (settings [][]float64, 
 	if slices.ContainsFunc(w.ends, func(x []float64) bool { return w.reach.Reach(x) > 0.5 }) {
 		return nil, "settings far from the best may be as good, as they are along a factor that has little effect"
 	}
-	return t.padded(distinct(w.ends), w.extents), ""
+	return w.padded(), ""
 }
 
 // walk is a hit-and-run walk over the plausible settings.
@@ -52,6 +53,24 @@ type walk struct {
 	reach   search.Box // as far as it looks
 	ends    [][]float64
 	extents []float64 // by factor: how far from the best setting they lie
+
+	lopsided  []float64 // by factor
+	allowance float64   // by which a setting may be worse, beyond its standard errors
+}
+
+// measureMisfit allows for what the standard errors leave out. A smooth fit is wrong at a crease, and some of that
+// error leaks into the other factors.
+func (w *walk) measureMisfit() {
+	w.lopsided = make([]float64, len(w.Factors))
+	for _, j := range w.quantitative {
+		w.lopsided[j] = math.Max(w.lopsidedness(j, 1), w.lopsidedness(j, 2)/2)
+		u := make([]float64, len(w.Factors))
+		here := w.outlook.meritAt(u)
+		u[j] = w.lopsided[j] / w.box.Half[j]
+		rise := math.Min(w.outlook.meritAt(u), w.outlook.meritAt(linalg.Scaled(u, -1))) - here
+		w.allowance = math.Max(w.allowance, w.Rules.LeakedMisfit*orZero(rise))
+	}
+	w.allowance += w.costOfDoubt()
 }
 
 // plausible tests the allowed setting nearest to x.
@@ -61,8 +80,10 @@ func (w *walk) plausible(x []float64) ([]float64, bool) {
 		return nil, false
 	}
 	p, z := w.at(x), w.Rules.ConfidenceErrors
-	broken := func(c Constraint) bool { return c.Excess(x, p.means)+w.doubt(c.Excess, p, -z) > 0 }
-	return x, w.Cost(x, p.means)-w.cost <= float64(z*w.differenceError(w.weights, p, w.best))+w.costOfDoubt() && !slices.ContainsFunc(w.Constraints, broken)
+	broken := func(c Constraint) bool {
+		return c.Excess(x, p.means)+w.doubt(c.Excess, p, -math.Max(z, w.Safety+w.Rules.LimitDoubt)) > 0
+	}
+	return x, w.Cost(x, p.means)-w.cost <= float64(z*w.differenceError(w.weights, p, w.best))+w.allowance && !slices.ContainsFunc(w.Constraints, broken)
 }
 
 // costOfDoubt is what one standard error of each binding constraint costs. If the best setting breaks one, the optimum is dearer.
@@ -112,31 +133,29 @@ func (w *walk) end(from, step []float64) []float64 {
 }
 
 // padded widens the map. A walk does not reach the corners of the set, least of all in many factors. And a smooth fit
-// puts the optimum too far up the shallow side of a lopsided valley, so a factor gains as much as it is lopsided.
-func (t *trustRegion) padded(settings [][]float64, extents []float64) [][]float64 {
-	stretch, lopsided := make([]float64, len(extents)), make([]float64, len(extents))
-	for _, j := range t.quantitative {
-		lopsided[j] = t.lopsidedness(j)
-		stretch[j] = 1 + float64(t.Rules.ConfidencePadding*math.Sqrt(float64(len(t.quantitative)))) + math.Min(orZero(lopsided[j]/extents[j]), t.Rules.MostLopsided)
-	}
-	padded := lists.Each(settings, func(x []float64) []float64 {
+// puts the optimum too far up the shallow side of a lopsided valley, so a factor gains as much as it is lopsided, and
+// reaches as far on the steep side as on the shallow.
+func (w *walk) padded() [][]float64 {
+	padding := 1 + float64(w.Rules.ConfidencePadding*math.Sqrt(float64(len(w.quantitative))))
+	padded := lists.Each(distinct(w.ends), func(x []float64) []float64 {
 		moved := slices.Clone(x)
-		for _, j := range t.quantitative {
-			moved[j] = t.best.x[j] + float64(stretch[j]*(x[j]-t.best.x[j]))
+		for _, j := range w.quantitative {
+			stretch := padding + math.Min(orZero(w.lopsided[j]/w.extents[j]), w.Rules.MostLopsided)
+			moved[j] = w.best.x[j] + float64(stretch*(x[j]-w.best.x[j]))
 		}
-		if allowed, ok := t.Allowed(moved, t.box.Half); ok {
+		if allowed, ok := w.Allowed(moved, w.box.Half); ok {
 			return allowed
 		}
 		return x
 	})
-	if len(t.Constraints) > 0 {
+	if len(w.Constraints) > 0 {
 		return padded
 	}
-	for _, j := range t.quantitative { // however narrow the map is, as under shared streams
+	for _, j := range w.quantitative {
 		for _, side := range []float64{-1, 1} {
-			x := slices.Clone(t.best.x)
-			x[j] += float64(side * lopsided[j])
-			if allowed, ok := t.Allowed(x, t.box.Half); ok {
+			x := slices.Clone(w.best.x)
+			x[j] += float64(side * (math.Min(padding*w.extents[j], w.Rules.MostLopsided*w.lopsided[j]) + float64(w.Rules.LopsidedPadding*w.lopsided[j])))
+			if allowed, ok := w.Allowed(x, w.box.Half); ok {
 				padded = append(padded, allowed)
 			}
 		}
@@ -144,10 +163,10 @@ func (t *trustRegion) padded(settings [][]float64, extents []float64) [][]float6
 	return padded
 }
 
-// lopsidedness is how far from the centre a parabola through the centre and the region's two faces has its vertex.
-func (t *trustRegion) lopsidedness(j int) float64 {
+// lopsidedness is how far from the centre a parabola through it, and through the settings some half-widths to each side, has its vertex.
+func (t *trustRegion) lopsidedness(j int, widths float64) float64 {
 	f, u := t.Factors[j], make([]float64, len(t.Factors))
-	reach := min(t.box.Half[j], f.Max-t.best.x[j], t.best.x[j]-t.lowest(t.box, j, 1))
+	reach := min(widths*t.box.Half[j], f.Max-t.best.x[j], t.best.x[j]-t.lowest(t.box, j, widths))
 	here := t.outlook.meritAt(u)
 	u[j] = reach / t.box.Half[j]
 	above, below := t.outlook.meritAt(u)-here, t.outlook.meritAt(linalg.Scaled(u, -1))-here

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/studyrun/studyrun/internal/base/lists"
 	"github.com/studyrun/studyrun/internal/base/prose"
 	"github.com/studyrun/studyrun/internal/method/search"
 	"github.com/studyrun/studyrun/internal/numeric/linalg"
@@ -97,7 +98,10 @@ func (s *searcher) explore() error {
 		settings = append(settings, s.Fill(max(count, 0)/s.Rules.PartsToStart, low, high, s.random.Uint64())...)
 	}
 	low, high := s.corners(s.inner(s.wholeBox()))
-	settings = distinct(append(settings, s.Fill(max(count-len(settings), 0), low, high, s.random.Uint64())...))
+	wanted := max(count-len(settings), 0)
+	filling := s.Fill(wanted+int(s.Rules.PlainFilling*float64(count)), low, high, s.random.Uint64())
+	first := lists.First(filling, wanted)
+	settings = distinct(append(settings, first...))
 	s.lab.Decide(Decision{"explore", "space_filling", float64(len(settings)), math.NaN(),
 		fmt.Sprintf("The factors have bounds, so the search starts with %s spread between them.", prose.Count(len(settings), "setting"))})
 	parts := 1
@@ -112,6 +116,13 @@ func (s *searcher) explore() error {
 	if !s.usable() {
 		return nil
 	}
+	if more := filling[len(first):]; len(more) > 0 && s.Batch == 0 && s.mostlyPlain() {
+		s.lab.Decide(Decision{"explore", "mostly_plain", float64(len(more)), math.NaN(),
+			fmt.Sprintf("Most settings are alike and a few are far better, so a basin may hide between them, and the design grows by %s.", prose.Count(len(more), "setting"))})
+		if _, err := s.run(more, replicates, s.room()); err != nil {
+			return err
+		}
+	}
 	for before := -1; s.made < total && s.made > before; {
 		before = s.made
 		if err := s.exploreBatch(min(max(3, s.batchShare(s.Rules.GlobalRounds)), (total-s.made)/replicates+1), replicates); err != nil {
@@ -119,6 +130,14 @@ func (s *searcher) explore() error {
 		}
 	}
 	return nil
+}
+
+// mostlyPlain reports that the poorer half of the settings differ little, beside the best one's lead over them.
+func (s *searcher) mostlyPlain() bool {
+	costs := lists.Each(lists.Keep(s.observations, func(o Observation) bool { return !failed(o) }), func(o Observation) float64 { return s.rateObserved(o).cost })
+	slices.Sort(costs)
+	middle := costs[len(costs)/2]
+	return costs[len(costs)*9/10]-middle < s.Rules.PlainSpread*(middle-costs[0])
 }
 
 // exploreFurther spends a batch on other basins, while the leader's own optimum is well enough known.

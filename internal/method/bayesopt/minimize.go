@@ -56,7 +56,9 @@ func (f *surrogate) relax(box search.Box, from []float64) []float64 {
 		space.Factors[j] = &spec.Variable{Min: f.lowest(box, j, 1), Max: factor.Max, Levels: factor.Levels}
 	}
 	for i, c := range f.Constraints {
-		space = space.With(func(x []float64) float64 { return c.Excess(x, means(x)) + f.margins[i] })
+		excess := func(x []float64) float64 { return c.Excess(x, means(x)) }
+		margin := f.margins[i] + math.Max(f.inset(excess, box)-f.slack[i], 0)
+		space = space.With(func(x []float64) float64 { return excess(x) + margin })
 	}
 	box = box.At(slices.Clone(box.Center))
 	for j, half := range box.Half {
@@ -65,6 +67,18 @@ func (f *surrogate) relax(box search.Box, from []float64) []float64 {
 		}
 	}
 	return space.Relax(func(x []float64) float64 { return f.Cost(x, means(x)) }, box, from)
+}
+
+// inset is how far inside a constraint to aim. The minimiser and the rounding of settings both miss a little, and
+// a constraint with no noise has no slack for that, so every step along it would be refused.
+func (f *surrogate) inset(excess search.Function, box search.Box) (change float64) {
+	here := excess(box.Center)
+	for _, j := range f.quantitative {
+		for _, side := range []float64{-1, 1} {
+			change = math.Max(change, math.Abs(orZero(excess(f.space.Clamp(along(box, j, side)))-here)))
+		}
+	}
+	return float64(f.Rules.ConstraintInset * change)
 }
 
 // logarithmic reports whether a model takes a factor by about the logarithm of its height above its floor.

@@ -23,6 +23,7 @@ type outlook struct {
 
 	gain       float64
 	rises      []float64 // by factor: how much the merit may change from the centre to a face
+	changes    []float64 // and how much it does by the models
 	replicates int
 	shared     bool // whether the next batch is to share streams
 }
@@ -34,7 +35,7 @@ type challenger struct {
 }
 
 func (t *trustRegion) survey() *outlook {
-	o := &outlook{trustRegion: t, rises: make([]float64, len(t.Factors))}
+	o := &outlook{trustRegion: t, rises: make([]float64, len(t.Factors)), changes: make([]float64, len(t.Factors))}
 	o.price()
 	levelGain := o.gain
 	o.axes = o.canonicalAxes()
@@ -230,6 +231,7 @@ func (o *outlook) measureRises() {
 			p := o.at(x)
 			change, sd := math.Abs(orZero(o.merit(p.x, p.means)-here)), o.differenceError(o.prices, p, o.best)
 			o.rises[j] = math.Max(o.rises[j], change+sd)
+			o.changes[j] = math.Max(o.changes[j], change)
 			o.relief = math.Max(o.relief, math.Abs(orZero(o.Cost(p.x, p.means)-o.cost)))
 			o.signal = o.signal || change > o.Rules.SignalErrors*sd
 		}
@@ -254,7 +256,7 @@ func (o *outlook) drowned(replicates int) bool {
 	return o.relief < o.Rules.LeastRelief*math.Sqrt(noise/float64(replicates))
 }
 
-// hidesLimit reports whether a constraint may bind, and changes by less than its standard error across the region.
+// hidesLimit reports whether a constraint may bind, and changes by only a few of its standard errors across the region, which must hold its margin.
 func (o *outlook) hidesLimit(c Constraint) bool {
 	here, sd, change := c.Excess(o.best.x, o.best.means), o.doubt(c.Excess, o.best, 1), 0.0
 	for _, j := range o.quantitative {
@@ -262,7 +264,7 @@ func (o *outlook) hidesLimit(c Constraint) bool {
 			change = math.Max(change, math.Abs(orZero(c.Excess(x, o.means(x))-here)))
 		}
 	}
-	return change < sd && math.Abs(here) < o.Rules.BindingErrors*sd
+	return change < o.Rules.LimitErrors*sd && math.Abs(here) < o.Rules.BindingErrors*sd
 }
 
 // sizeReplicates is ASTRO-DF's rule (Shashaani, Hashemi and Pasupathy 2018): a setting is replicated until its noise
@@ -291,7 +293,7 @@ func (o *outlook) sizeReplicates() {
 	if o.noise(o.weights, o.best) > o.Rules.AudibleNoise*o.relief {
 		o.replicates = max(o.replicates, (o.mostReplicates()+1)/2)
 	}
-	if slices.ContainsFunc(o.models, func(m *kriging.Model) bool { return m.Family != kriging.Normal }) {
+	if slices.ContainsFunc(o.models, func(m *kriging.Model) bool { return m.Family != kriging.Normal && m.Family != kriging.HeavyTailed }) {
 		o.replicates = limit.Runs
 	}
 }

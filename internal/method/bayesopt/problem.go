@@ -129,7 +129,8 @@ type Answer struct {
 	Stop      Stop
 	Gain      float64 // what knowing this basin's optimum exactly is expected to gain
 	Floor     float64 // the gain that is worth more runs
-	Unsettled bool    // whether that gain is large beside the gain so far and the noise
+	Unsettled bool    // whether that gain is large beside the gain so far, or fresh runs have overruled the models
+	NoGain    bool    // whether it is unsettled since the runs cannot show it to be better than the start
 	Assured   bool    // whether the constraints hold with their margins
 	Shared    bool    // whether the last batches shared streams
 	// Confidence maps the settings that may be the optimum. If it is nil, Doubt says why.

@@ -90,10 +90,15 @@ func (s *searcher) open() error {
 			return err
 		}
 	}
-	if s.usable() {
+	if s.usable() && (s.Explore || s.knowsMoreThanCorners()) {
 		start = s.regionAbout(s.fitGlobal(true).best)
 	}
 	return s.startBasin(start, -1)
+}
+
+// knowsMoreThanCorners reports earlier runs beyond a pilot's. Without any, the search must begin by running the start.
+func (s *searcher) knowsMoreThanCorners() bool {
+	return slices.ContainsFunc(s.observations, func(o Observation) bool { return math.Abs(s.Start.Reach(o.X)-1) > leastStep })
 }
 
 // pursue shares the rest of the budget out among the best basin, its rivals and further exploration.
@@ -102,7 +107,9 @@ func (s *searcher) pursue() (err error) {
 	for ; err == nil && !s.halted && s.room() > 0; turn++ {
 		leader := s.leader()
 		roughlySettled := leader.gain < math.Max(s.Rules.RoughGain*s.gained(leader), s.floor(leader))
-		lookAround := roughlySettled || s.made >= s.share(s.Rules.RivalsFrom)
+		nearlySettled := s.Explore && s.canPolishLater() && leader.gain < s.Rules.LookingGain*s.gained(leader)
+		roughlySettled = roughlySettled || nearlySettled && s.hasSeveralBasins(leader)
+		lookAround := roughlySettled || nearlySettled || s.made >= s.share(s.Rules.RivalsFrom)
 		if lookAround && (roughlySettled || rivalRuns < s.share(s.Rules.RivalShare)) && s.made < s.share(s.Rules.RivalsUntil) {
 			before := s.made
 			err = s.tryRival(leader)
@@ -126,6 +133,19 @@ func (s *searcher) pursue() (err error) {
 		}
 	}
 	return err
+}
+
+// canPolishLater reports that the runs which are kept for the best basin would pay for a quadratic twice over.
+func (s *searcher) canPolishLater() bool {
+	k := len(s.quantitative)
+	return s.Budget-s.share(s.Rules.RivalsUntil) >= (k+1)*(k+2)
+}
+
+// hasSeveralBasins reports another basin at the leader's levels. Where there are two there may be more.
+func (s *searcher) hasSeveralBasins(leader *trustRegion) bool {
+	return slices.ContainsFunc(s.basins, func(t *trustRegion) bool {
+		return t != leader && !t.merged && t.rounds >= s.Rules.RivalRounds && s.sameLevels(t.best.x, leader.best.x)
+	})
 }
 
 // mayStop reports whether enough has been done to refute a settled optimum. Under bounds a better basin may be

@@ -17,7 +17,7 @@ type finalist struct {
 	basin *trustRegion
 	costs []float64 // of its fresh runs, replicate by replicate
 	rating
-	out bool
+	out, contradicted bool
 }
 
 // selectBest is the last stage. It replicates the leader's best setting beside those that may be better, and
@@ -47,7 +47,7 @@ func (s *searcher) selectBest() (*Answer, error) {
 }
 
 // finalists are the leader's best setting, and those that the search cannot rule out: another basin's best, the
-// start, and an earlier best or a run that seemed better than the leader now does.
+// start, the run that a long last step left, and an earlier best or a run that seemed better than the leader now does.
 func (s *searcher) finalists(leader *trustRegion) []*finalist {
 	all := []*finalist{{x: leader.best.x, basin: leader}}
 	add := func(x []float64, basin *trustRegion) {
@@ -66,6 +66,9 @@ func (s *searcher) finalists(leader *trustRegion) []*finalist {
 		if r := t.rating(); t != leader && !t.merged && (rating{r.excess, r.cost + t.doubt(s.Cost, t.best, -2)}).beats(bar) {
 			add(t.best.x, t)
 		}
+	}
+	if s.distance(leader.from, leader.best.x, leader.box) > s.Rules.UntriedStep {
+		add(leader.from, nil)
 	}
 	earlier := slices.MinFunc(s.history, func(a, b incumbent) int {
 		return cmp.Or(cmp.Compare(a.most.excess, b.most.excess), cmp.Compare(a.most.cost, b.most.cost))
@@ -132,6 +135,7 @@ func (s *searcher) replicate(running []*finalist, room int) error {
 			s.refit(f.basin)
 		}
 		f.rating = f.basin.rateSafely(f.basin.at(f.x))
+		f.trustOwnRuns()
 		if failed(made[i]) && len(f.costs) > 1 {
 			f.rating = worst
 		}
@@ -142,17 +146,34 @@ func (s *searcher) replicate(running []*finalist, room int) error {
 	return nil
 }
 
-// clearlyBeats is a paired test on the fresh runs. They may have missed a rare event, so the models' noise sets a floor on their scatter.
+// clearlyBeats is a paired test on the fresh runs. They may be few, or have missed a rare event, so the noise that the
+// models expect and that they have not shown sets a floor on their scatter.
 func (s *searcher) clearlyBeats(a, b *finalist) bool {
 	n := min(len(a.costs), len(b.costs))
 	differences := robust.Present(linalg.Moved(b.costs[:n], -1, a.costs[:n]))
 	mean, variance := robust.Moments(differences)
-	modelled := square(a.basin.noise(a.basin.weights, a.basin.at(a.x))) + square(b.basin.noise(b.basin.weights, b.basin.at(b.x)))
+	unseen := a.unseenVariance() + b.unseenVariance()
 	if s.shared {
-		modelled *= 1 - b.basin.models[0].Correlation()
+		unseen *= 1 - b.basin.models[0].Correlation()
 	}
-	variance = math.Max(orZero(variance), modelled)
+	variance = math.Max(orZero(variance), unseen)
 	return mean > float64(s.Rules.SelectionErrors*math.Sqrt(variance/float64(len(differences))))+float64(leastStep*math.Abs(b.cost))
+}
+
+// trustOwnRuns keeps the models' cost within what the fresh runs allow. A fit may pass off a run that is far worse than it expected as a misfit.
+func (f *finalist) trustOwnRuns() {
+	costs := robust.Present(f.costs)
+	mean, variance := robust.Moments(costs)
+	least := mean - float64(f.basin.Rules.LuckErrors*math.Sqrt((orZero(variance)+f.unseenVariance())/float64(len(costs)))) - float64(leastStep*math.Abs(mean))
+	if f.basin.linear() && least > f.cost {
+		f.cost, f.contradicted = least, true
+	}
+}
+
+func (f *finalist) unseenVariance() float64 {
+	_, seen := robust.Moments(robust.Present(f.costs))
+	modelled := square(f.basin.noise(f.basin.weights, f.basin.at(f.x)))
+	return math.Max(modelled-2*orZero(seen), modelled*math.Min(4/float64(len(f.costs)), 1))
 }
 
 func (s *searcher) winner(finalists []*finalist) *finalist {
@@ -195,12 +216,27 @@ func (s *searcher) conclude(winner *finalist, finalists []*finalist) *Answer {
 	case s.stop == Converged && winner != finalists[0]:
 		a.Stop = OutOfRuns
 	}
-	a.Unsettled = a.Gain > math.Max(s.Rules.UnsettledGain*s.gained(t), t.noise(t.weights, t.best)/4) || winner != finalists[0]
+	a.NoGain = a.Stop == OutOfRuns && a.Gain > s.Rules.SlightGain*s.gained(t) && s.levelWithStart(t)
+	a.Unsettled = a.Gain > s.Rules.UnsettledGain*s.gained(t) || a.NoGain || finalists[0].out || winner.contradicted
 	a.Position = Position{t.box, s.regions, t.models}
 	s.lab.Stand(a.Position)
 	a.Others = s.otherBasins(t)
 	a.Confidence, a.Doubt = s.confidence(t, a)
 	return a
+}
+
+// linear reports whether the mean of the runs' costs is the cost of their means, as it is not at a target.
+func (t *trustRegion) linear() bool {
+	return t.Worse[0] != 0
+}
+
+// levelWithStart reports that the global models cannot tell the cost at a region's best setting from that at the start.
+func (s *searcher) levelWithStart(t *trustRegion) bool {
+	g := s.fitGlobal(false)
+	start, best := g.at(s.Start.Center), g.at(t.best.x)
+	weights, _ := g.linearise(s.Cost, best)
+	return g.rateMeans(start.x, start.means).excess == 0 &&
+		s.Cost(start.x, start.means)-s.Cost(best.x, best.means) <= s.Rules.ConfidenceErrors*g.differenceError(weights, start, best)
 }
 
 func (t *trustRegion) assured() bool {
@@ -218,7 +254,7 @@ func (s *searcher) seemsInfeasible(t *trustRegion) bool {
 		slices.ContainsFunc(s.Constraints, func(c Constraint) bool { return c.Excess(t.best.x, t.best.means)+t.doubt(c.Excess, t.best, -2) > 0 })
 }
 
-// flat reports that no setting which was run is clearly worse than the best, by the local or the global models.
+// flat reports that no setting which was run is clearly worse than the best, by its own runs or by the local or the global models.
 func (s *searcher) flat(t *trustRegion) bool {
 	differs := func(f *surrogate) bool {
 		best := f.at(t.best.x)
@@ -228,7 +264,10 @@ func (s *searcher) flat(t *trustRegion) bool {
 			return math.Abs(s.Cost(p.x, p.means)-s.Cost(best.x, best.means)) > float64(s.Rules.FlatErrors*f.differenceError(weights, p, best))+float64(leastStep*math.Abs(t.cost))
 		})
 	}
-	return !differs(t.surrogate) && !differs(s.fitGlobal(true).surrogate)
+	standsOut := func(o Observation) bool { // whatever a fit has made of it
+		return math.Abs(s.rateObserved(o).cost-t.cost) > 2*s.Rules.FlatErrors*t.noise(t.weights, t.best)+float64(leastStep*math.Abs(t.cost))
+	}
+	return !slices.ContainsFunc(s.observations, standsOut) && !differs(t.surrogate) && !differs(s.fitGlobal(true).surrogate)
 }
 
 func (s *searcher) otherBasins(answer *trustRegion) (others []Basin) {

@@ -163,6 +163,9 @@ func (f *surrogate) setMargins(p *point) {
 	for i, c := range f.Constraints {
 		f.margins[i] = math.Min(f.doubt(c.Excess, p, z), c.MostMargin)
 		f.slack[i] = f.Rules.ConstraintSlack * (math.Abs(f.margins[i]) + f.doubt(c.Excess, p, 1))
+		if c.Soft { // a preference that noise alone may break is no reason to go elsewhere
+			f.slack[i] += f.doubt(c.Excess, p, f.Rules.ConfidenceErrors)
+		}
 		for _, mean := range p.means {
 			f.slack[i] += float64(leastStep * math.Abs(mean))
 		}
@@ -211,9 +214,12 @@ func observedMeans(o Observation) []float64 {
 }
 
 // rateObserved rates a setting by its own runs alone.
-func (s *searcher) rateObserved(o Observation) rating {
+func (s *searcher) rateObserved(o Observation) rating { return s.rateBare(o.X, observedMeans(o)) }
+
+// rateBare takes no margins.
+func (s *searcher) rateBare(x, means []float64) rating {
 	none := make([]float64, len(s.Constraints))
-	return (&surrogate{searcher: s, margins: none, slack: none}).rateMeans(o.X, observedMeans(o))
+	return (&surrogate{searcher: s, margins: none, slack: none}).rateMeans(x, means)
 }
 
 func failed(o Observation) bool { return len(robust.Present(o.Y[0])) == 0 }
@@ -266,7 +272,7 @@ func expectedImprovement(gain, sd float64) (improvement, slope float64) {
 	}
 	z := gain / sd
 	density := portable.Exp(-square(z)/2) / math.Sqrt(2*math.Pi)
-	if z < -3 { // the sum below would cancel; this is the first convergent of Mills's ratio
+	if z < -2.3 { // the sum below would cancel; this is the first convergent of Mills's ratio
 		return sd * density / (square(z) + 2), density / (2 * sd)
 	}
 	return float64(gain*normalShare(z)) + float64(sd*density), density / (2 * sd)

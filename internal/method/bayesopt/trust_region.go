@@ -30,6 +30,7 @@ type trustRegion struct {
 	lastGain  float64 // of the last step
 	calm      int     // rounds in a row with a gain under the floor
 	rounds    int
+	from      []float64 // the run from which the last step began
 	step      []float64 // the last, coded
 	sure      bool      // whether it gained more than its standard error
 	heading   bool      // whether the last two steps went to the edge, the same way
@@ -56,7 +57,7 @@ func (s *searcher) startBasin(box search.Box, pinned int) error {
 			near++
 		}
 	}
-	if (near > 2*len(s.Factors)+4 || near > 1 && s.global.surrogate != nil && s.Explore) && s.usable() {
+	if (near > 2*len(s.Factors)+4 && s.knowsMoreThanCorners() || near > 1 && s.global.surrogate != nil && s.Explore) && s.usable() {
 		s.update(t)
 		return nil
 	}
@@ -76,7 +77,7 @@ func (s *searcher) update(t *trustRegion) {
 		t.box = t.box.At(anchor)
 		s.refit(t)
 	}
-	t.box = t.box.At(t.stepFrom(anchor))
+	t.box, t.from = t.box.At(t.stepFrom(anchor)), anchor
 	t.settle()
 	step := from.Code(t.box.Center)
 	left := t.at(anchor)
@@ -121,12 +122,16 @@ func (t *trustRegion) settle() {
 // its doubt, and is then a way back for a search that has gone astray. A rival has no way back: it would join the leader.
 func (t *trustRegion) anchor() []float64 {
 	best, least := t.box.Center, worst
+	here := t.rateBare(best, t.means(best))
 	for _, o := range t.observations {
 		outside := t.box.Reach(o.X) > t.Rules.AnchorReach
 		if failed(o) || outside && t != t.basins[0] || t.pinned >= 0 && o.X[t.pinned] != t.box.Center[t.pinned] {
 			continue
 		}
 		r := t.rate(o.X)
+		if outside && here.excess == 0 && r.cost > here.cost { // a centre that lacks only its margin needs a short step, and no retreat
+			continue
+		}
 		if outside && r.beats(least) || len(t.Constraints) > 0 && (least.excess > 0 || r.cost < least.cost) {
 			p := t.at(o.X)
 			if r = t.rateSafely(p); outside {
@@ -247,7 +252,8 @@ func times(replicates int) string {
 }
 
 // resize fits the region to where its runs were wanted. It grows only while the models foretell those runs. Its
-// sides then tend to the lengths over which the cost changes alike.
+// sides then tend to the lengths over which the cost changes alike. One that reaches over a cliff shrinks, since the runs
+// down there are easy to foretell and say nothing of the edge.
 func (t *trustRegion) resize(batch []*point, made []Observation) {
 	reaches := lists.Each(batch[1:], func(p *point) float64 { return t.box.Reach(p.x) })
 	slices.Sort(reaches)
@@ -269,10 +275,14 @@ func (t *trustRegion) resize(batch []*point, made []Observation) {
 		usual += rise
 	}
 	usual = linalg.Dot(rises, rises) / (usual + tiny)
+	steepest := math.Max(t.Rules.SteepestGains*t.gained(t), t.Rules.SteepestNoises*t.noise(t.outlook.prices, t.best))
 	for _, j := range t.quantitative {
 		factor := size * clamp(math.Sqrt(math.Sqrt(usual/(rises[j]+tiny))), 1/t.Rules.MostReshaping, t.Rules.MostReshaping)
 		if math.Abs(t.step[j]) > t.Rules.EdgeReach && t.sure {
 			factor = math.Max(factor, most)
+		}
+		if t.outlook.changes[j] > steepest {
+			factor = math.Min(factor, t.Rules.GrowthAfterBadMiss)
 		}
 		half[j] = math.Min(half[j]*factor, math.Max(t.widest(j), half[j]))
 		if t.logarithmic(j) {
