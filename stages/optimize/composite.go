@@ -2,6 +2,7 @@ package optimize
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/studyrun/studyrun/internal/design"
@@ -27,6 +28,11 @@ func (s *searcher) findComposite() (finding, error) {
 		found, err := s.replanned(spec.MeanStrategy, func() (finding, error) { return s.findMeanAlone("no factor interacts significantly with the noise") })
 		found.sd = sdOf(c.variance(), s.box.Center)
 		return found, err
+	}
+	if s.tuning.modelsNoise && s.hasResponseConstraints() && s.room() >= crossedTrialsPerFactor*(len(s.factors)+1) {
+		s.current().Decide(procedure.Decided("cross", "response_constraints", math.NaN(), math.NaN(),
+			"The least variance must be found within the constraints on responses, so a crossed array takes over from here."))
+		return s.replanned(spec.DualResponseStrategy, s.findDualResponse)
 	}
 	if c, err = s.addCompositeAxes(c); err != nil {
 		return finding{}, err
@@ -181,6 +187,7 @@ func (s *searcher) replanned(strategy string, find func() (finding, error)) (fin
 	plan.Optimize = &optimize
 	if strategy == spec.MeanStrategy {
 		plan.outer, plan.rows, plan.validations = nil, 1, whole.validationRuns()
+		s.atMeanFrom = len(s.trials)
 	}
 	first, err := defaultFirstOrder(s.Task, &plan, s.factors)
 	if err != nil {
@@ -208,6 +215,9 @@ func (s *searcher) pursueMean(from finding, mean *quantity, v varianceModel, cei
 		s.box = s.box.At(from.x)
 		s.seeking = mean.name
 		s.regions = min(s.regions, s.MaxRegions-1)
+		if s.tuning.modelsNoise && !s.hasResponseConstraints() {
+			return s.findUnderCompositeVariance(from, q, v, ceiling)
+		}
 		first, err := s.firstOrder(q)
 		if s.CutShort && (err == nil || err == procedure.ErrCutShort) {
 			s.Begin("central_composite").Decide(s.cutDecision())

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/studyrun/studyrun/artifacts"
+	"github.com/studyrun/studyrun/internal/method/bayesopt"
 	"github.com/studyrun/studyrun/internal/method/search"
 	"github.com/studyrun/studyrun/internal/stats/transform"
 	"github.com/studyrun/studyrun/stages/internal/procedure"
@@ -19,7 +20,8 @@ type subproblem struct {
 	narrow func(strict, space search.Space) (search.Space, error)
 	enough float64 // if above 0, a variance that the search need only get under
 
-	limit *varianceCeiling // if set, for a method that takes it as a constraint
+	limit *varianceCeiling  // if set, for a method that takes it as a constraint
+	known bayesopt.Function // or such a limit by an earlier fit, at most 0 where it holds
 
 	origin   float64 // the quantity's natural value in the first region
 	started  bool

@@ -24,7 +24,7 @@ const krigingName = "kriging"
 // byKriging is edition 2's search: package bayesopt, on the searcher's trials.
 type byKriging struct{}
 
-// The strategy composite goes on to the mean with the adaptive method's stages.
+// The strategy composite lays out its arrays as the adaptive method does.
 func (byKriging) tuning() tuning {
 	t := adaptive{}.tuning()
 	t.modelsNoise = true
@@ -53,7 +53,7 @@ func (byKriging) find(s *searcher, q *subproblem) (finding, error) {
 	if err != nil {
 		return finding{}, err
 	}
-	earlier, err := l.observationsFrom(0)
+	earlier, err := l.observationsFrom(s.atMeanFrom)
 	if err != nil {
 		return finding{}, err
 	}
@@ -83,9 +83,14 @@ func (l *trialLab) problem(q *subproblem) (bayesopt.Problem, error) {
 	for _, c := range l.Constraints {
 		p.Constraints = append(p.Constraints, lab.Sides(c, len(l.Study.Responses), l.outputOf, l.pointAt)...)
 	}
+	if q.known != nil {
+		p.Explore, p.Constraints = false, append(p.Constraints, bayesopt.Constraint{Excess: q.known, Soft: true})
+	}
 	if q.limit != nil {
 		p.Constraints = append(p.Constraints, q.limit.constraint(len(l.quantities)))
-		l.quantities = append(l.quantities, q.limit.quantity)
+		if l.quantities = append(l.quantities, q.limit.quantity); q.limit.strict {
+			p.Safety *= rules.VarianceSafety
+		}
 	}
 	p.Worse = lab.WorseSides(p, len(l.quantities))
 	var err error
@@ -193,8 +198,9 @@ func (l *trialLab) stopOf(q *subproblem, a *bayesopt.Answer) procedure.Decision 
 	action, state := "stop", "on pinning the optimum down"
 	if a.Unsettled {
 		action, state = "give_up", "before it settled"
-	}
-	if a.Unsettled {
+		if a.NoGain {
+			state = "and cannot show that best is better than the start"
+		}
 		elsewhere += ` To go on from these runs, rename the results folder, add include = ["THAT_FOLDER"] and run again.`
 	}
 	return procedure.Decided(action, "max_runs", float64(l.maxRuns), float64(l.maxRuns), fmt.Sprintf(

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/studyrun/studyrun/stages/internal/procedure"
 )
 
 const secondEdition = `study "s" { edition = 2 }` + "\n"
@@ -207,6 +209,29 @@ func TestTheFirstEditionWarnsOfWhatItGetsWrong(t *testing.T) {
 	}
 	s = mustSearch(t, formulaStudy(twoFactors, "10 + pow(factor.a, 2) + pow(factor.b, 2) + factor.a + normal(0, 0.2)", "", "constraint \"c\" {\nvalue = response.y - 3 * factor.a\nmax = 9\n}"), 1)
 	if !s.warned("doubt in a binding constraint") {
+		t.Errorf("warnings %q", s.record.Warnings)
+	}
+}
+
+func TestALocalSearchRunsItsStart(t *testing.T) {
+	s := krige(t, twoFactors, "pow(factor.a - 3, 2) + pow(factor.b, 2) + normal(0, 0.1)", "", 1)
+	after := slices.IndexFunc(s.batches, func(b procedure.Batch) bool { return b.Stage != "pilot" })
+	if first := s.batches[after]; after == 0 || first.Points[0][0] != 0 || first.Points[0][1] != 0 {
+		t.Errorf("after %d batches of the pilot, %s begins at %v", after, first.Stage, first.Points[0])
+	}
+}
+
+// Twice the least sd allows (a - 4)² + 1 = 4.
+func TestCompositeGoesOnToTheMeanByKriging(t *testing.T) {
+	s := krige(t, withNoise, steadyAtFour, "strategy = \"composite\"\nsd_allowance = 1", 1)
+	if s.wantBest(t, 0.05, 4-math.Sqrt(3), -6); !s.decided("keep") || s.table("kriging_fits").Rows() == 0 {
+		t.Error("there was no selection, or no kriging model")
+	}
+}
+
+func TestKrigingSeesAVarianceThatFallsToAFloor(t *testing.T) {
+	s := krige(t, withNoise, "20 + pow(factor.a - 12, 2) + pow(factor.b, 2) + (0.3 + 5 * exp(-factor.a)) * noise.z + normal(0, 0.05)", `strategy = "dual_response"`, 2)
+	if s.wantBest(t, 0.5, 12, 0); s.warned("cannot be controlled") {
 		t.Errorf("warnings %q", s.record.Warnings)
 	}
 }

@@ -164,7 +164,7 @@ func (f *krigingFit) predictChosen(x []float64) transform.Prediction {
 	switch f.Family {
 	case kriging.Bernoulli:
 		widening = f.rules.ChanceErrors
-	case kriging.Normal:
+	case kriging.Normal, kriging.HeavyTailed:
 		e.StdError *= widening
 		return f.scale().Back(e, f.noise(), e.DF)
 	}

@@ -19,10 +19,11 @@ import (
 type searcher struct {
 	*procedure.Job
 	*searchPlan
-	box     search.Box // the present region
-	regions int
-	trials  []trial
-	budget  int // the job's runs may not pass it
+	box        search.Box // the present region
+	regions    int
+	trials     []trial
+	atMeanFrom int // the first trial since a composite search put the noise at its mean; the arrays before it are far noisier
+	budget     int // the job's runs may not pass it
 
 	sharingRule spec.Streams // the declared one, unless the pilot fell back
 	piloted     *procedure.PilotOutcome

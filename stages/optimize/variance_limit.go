@@ -6,6 +6,7 @@ import (
 	"github.com/studyrun/studyrun/internal/method/bayesopt"
 	"github.com/studyrun/studyrun/internal/numeric/portable"
 	"github.com/studyrun/studyrun/internal/spec"
+	"github.com/studyrun/studyrun/stages/internal/procedure"
 )
 
 // varianceCeiling is a constraint on the variance of the response.
@@ -34,6 +35,10 @@ func (s *searcher) findUnderVarianceLimit() (finding, error) {
 			return s.findMeanAlone("no factor has a significant effect on it")
 		}
 		s.judgeFreedom(least.fit, s.allowsMore())
+		s.box = s.box.Scaled(1)
+		for j, half := range s.start.Half { // a variance with a level floor has let the region grow far too wide for the mean
+			s.box.Half[j] = math.Min(s.box.Half[j], half)
+		}
 		e := least.fit.estimate(least.x)
 		limit = &varianceCeiling{quantity: variance, most: e.Value + math.Max(2*portable.Log(1+s.SDAllowance), rules.LevelVariance+e.StdError)}
 	}
@@ -50,6 +55,25 @@ func (s *searcher) findUnderVarianceLimit() (finding, error) {
 	}
 	found.frontier = s.frontier(found, found.variance, mean)
 	return found, nil
+}
+
+// findUnderCompositeVariance searches for the best mean where a composite fit's variance is at most a ceiling, or level with its least.
+// That fit holds only near its arrays, so the search does not explore.
+func (s *searcher) findUnderCompositeVariance(from finding, q *subproblem, v varianceModel, ceiling float64) (finding, error) {
+	activity := s.activity(v, s.box)
+	lowest, _ := s.space.Best(activity.At, s.box)
+	most := math.Max(ceiling*ceiling, (1+s.Study.Rules().Kriging.LevelVariance)*v.scale().Invert(activity.At(lowest)))
+	q.known = func(x, _ []float64) float64 { return v.scale().Invert(activity.At(x)) - most }
+	found, err := s.find(q)
+	if err == procedure.ErrCutShort {
+		from.stop = s.cutDecision()
+		s.current().Decide(from.stop)
+		return from, nil
+	} else if from.stop.Action == "give_up" {
+		found.stop = from.stop
+	}
+	found.region, found.noRegion = nil, "it would leave out the doubt in the fit of the variance"
+	return found, err
 }
 
 // constraint states the limit on one of the search's outputs.
