@@ -50,7 +50,7 @@ func TestTheShadowPriceIsTheLagrangeMultiplier(t *testing.T) {
 	wantNear(t, region.outlook.prices, 0.1, 1, 1.5)
 }
 
-// The optimum of a quadratic moves with its slope, which is measured best by runs at both ends (Elfving 1952).
+// The optimum of a quadratic moves with its slope, which is measured best by runs at both ends.
 func TestABatchMeasuresTheSlopeFromBothSides(t *testing.T) {
 	region := fitted(cube(1, 5), noisy(func(x []float64) float64 { return square(x[0]) }, 0.2), grid(1, 7, 1.5), 4)
 	offsets := lists.Each(region.outlook.choose(5, 2), func(p *point) float64 { return p.x[0] - region.best.x[0] })

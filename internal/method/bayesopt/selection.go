@@ -265,7 +265,7 @@ func (s *searcher) flat(t *trustRegion) bool {
 		})
 	}
 	standsOut := func(o Observation) bool { // whatever a fit has made of it
-		return math.Abs(s.rateObserved(o).cost-t.cost) > 2*s.Rules.FlatErrors*t.noise(t.weights, t.best)+float64(leastStep*math.Abs(t.cost))
+		return math.Abs(s.rateObserved(o).cost-t.cost) > float64(2*s.Rules.FlatErrors*t.noise(t.weights, t.best))+float64(leastStep*math.Abs(t.cost))
 	}
 	return !slices.ContainsFunc(s.observations, standsOut) && !differs(t.surrogate) && !differs(s.fitGlobal(true).surrogate)
 }
