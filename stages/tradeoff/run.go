@@ -71,14 +71,16 @@ func (f *finding) search() (err error) {
 	return err
 }
 
-// forecast predicts each response at a setting.
+// forecast predicts each response at a setting of the front. That was chosen for seeming good, so its error is widened.
 func (f *finding) forecast(x []float64) procedure.Forecast {
 	forecast := procedure.Forecast{Point: f.Point(x)}
-	for _, m := range f.Models[:len(f.Procedure.Responses)] {
-		site, t := m.At(x), regression.HalfWidth(1, m.DF())
+	widening := f.Study.Rules().Kriging.ChosenErrors
+	for i, m := range f.Models[:len(f.Procedure.Responses)] {
+		site, t, least := m.At(x), regression.HalfWidth(widening, m.DF()), f.Floors[i]
+		value, high := math.Max(site.Mean, least), m.Bound(site, t)+math.Max(least-site.Mean, 0)
 		forecast.NoiseSDs = append(forecast.NoiseSDs, m.NoiseSD(x))
 		forecast.Predictions = append(forecast.Predictions,
-			transform.Prediction{Value: site.Mean, StdError: m.StdError(site), DF: m.DF(), Low: m.Bound(site, -t), High: m.Bound(site, t)})
+			transform.Prediction{Value: value, StdError: widening * m.StdError(site), DF: m.DF(), Low: math.Max(m.Bound(site, -t), least), High: high})
 	}
 	return forecast
 }
@@ -87,7 +89,7 @@ func (f *finding) forecast(x []float64) procedure.Forecast {
 func (f *finding) change(response, from, to int) (change, stdError float64) {
 	m := f.Models[response]
 	a, b := m.At(f.Settings[from]), m.At(f.Settings[to])
-	return b.Mean - a.Mean, math.Sqrt(m.DifferenceVariance(a, b))
+	return math.Max(b.Mean, f.Floors[response]) - math.Max(a.Mean, f.Floors[response]), math.Sqrt(m.DifferenceVariance(a, b))
 }
 
 func (f *finding) report(s *procedure.Stage) *Result {

@@ -78,6 +78,18 @@ func TestAConstraintCutsTheFront(t *testing.T) {
 	}
 }
 
+// The delay is 0 from x = 0.6 on, so to pay for more is waste.
+func TestAFrontEndsWhereAResponseReachesZero(t *testing.T) {
+	r, _, err := run(t, strings.Replace(line("", "", both), "pow(1 - factor.x, 2) + factor.z + normal(0, 0.01)", "max(0.6 - factor.x, 0) * uniform(0.9, 1.1)", 1))
+	if err != nil {
+		t.Fatal(err)
+	}
+	last := r.Front[len(r.Front)-1]
+	if low, _ := last.Low.Get("delay"); last.Point[0].Value.Number > 0.7 || low != 0 {
+		t.Errorf("the front ends at %+v", last)
+	}
+}
+
 func TestResponsesThatAgreeShowNoConflict(t *testing.T) {
 	r, _, err := run(t, line("", "", `responses = ["cost", "slack"]`))
 	if err != nil || r.Conflict || r.Exchanges != nil {

@@ -31,6 +31,7 @@ type Front struct {
 	Settings  [][]float64 // in order of the first response's cost
 	Favourite int         // the most desirable of them; -1 if the responses declare no desirability
 	Models    []*kriging.Model
+	Floors    []float64  // by response: the least that its mean can be
 	Box       search.Box // that was searched
 	Assured   bool       // whether the constraints hold with their margins; if not, Settings is the one that comes nearest
 	Converged bool
@@ -44,6 +45,7 @@ type frontSearch struct {
 	box             search.Box
 	tunedOn, coldOn int // observations, when the models were last tuned, and last from the priors
 
+	floors    []float64
 	front     []*member
 	favourite *member
 }
@@ -93,7 +95,7 @@ func (f *frontSearch) trace() error {
 }
 
 func (f *frontSearch) answer() *Front {
-	a := &Front{Favourite: -1, Models: f.models, Box: f.box, Assured: f.front[0].excess == 0, Converged: f.halted && f.room() > 0}
+	a := &Front{Favourite: -1, Models: f.models, Floors: f.floors, Box: f.box, Assured: f.front[0].excess == 0, Converged: f.halted && f.room() > 0}
 	if f.favourite != nil {
 		f.front = thinned(f.front, f.rules.MostSettings-1)
 	}
@@ -140,6 +142,10 @@ func (f *frontSearch) refit(tune bool) (sample [][]float64) {
 		f.tunedOn = len(f.observations)
 	}
 	f.surrogate = f.fit(f.box, previous, kriging.Options{Keep: !tune})
+	f.floors = make([]float64, len(f.responses))
+	for output := range f.floors {
+		f.floors[output] = floorOf(rowsOf(f.observations, output))
+	}
 	low, high := f.corners(f.box)
 	sample = f.Fill(f.rules.Prospects/2, low, high, f.random.Uint64())
 	settings := slices.Concat(lists.Each(f.kept(), func(m *member) []float64 { return m.x }), sample)
@@ -151,6 +157,15 @@ func (f *frontSearch) refit(tune bool) (sample [][]float64) {
 	f.front, f.favourite = nil, nil
 	f.admit(append(settings, f.Start.Center), f.rules.Parents)
 	return sample
+}
+
+// floorOf is 0 for an output that reaches 0 and no lower, such as a wait, and otherwise -Inf. A smooth fit dips
+// below such a floor, and would pay for the dip.
+func floorOf(rows []kriging.Row) float64 {
+	if slices.Min(lists.Each(rows, func(r kriging.Row) float64 { return slices.Min(r.Y) })) == 0 {
+		return 0
+	}
+	return math.Inf(-1)
 }
 
 // refineFront runs one batch. It returns the most that one of its settings was expected to gain, as a share of the hypervolume.

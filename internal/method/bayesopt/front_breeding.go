@@ -26,7 +26,7 @@ func costsOf(members []*member) [][]float64 {
 func (f *frontSearch) costs(means []float64) []float64 {
 	costs := make([]float64, len(f.responses))
 	for i, r := range f.responses {
-		costs[i] = pareto.Cost(r, means[i])
+		costs[i] = pareto.Cost(r, math.Max(means[i], f.floors[i]))
 	}
 	return costs
 }
