@@ -110,7 +110,7 @@ func appendTo(t *testing.T, path, text string) {
 const asOnATerminal = `studyrun() { case $1 in run | check) command studyrun "$@" --quiet ;; *) command studyrun "$@" ;; esac; }; `
 
 // transcript runs a console block's commands. Output that the page ends with a line "…" is cut to as
-// many paragraphs as the page shows.
+// many paragraphs as the page shows. If it begins with that line, it starts at the line that the page shows next.
 func transcript(t *testing.T, dir, shown string) string {
 	needs := []string{"sh"}
 	if scripts, _ := filepath.Glob(filepath.Join(dir, "*.py")); len(scripts) > 0 || strings.Contains(shown, "$ python3") {
@@ -134,9 +134,17 @@ func transcript(t *testing.T, dir, shown string) string {
 		if err != nil && !strings.HasPrefix(want, "Failed:") {
 			t.Fatalf("%s: %v\n%s", line, err, got)
 		}
+		want, skips := strings.CutPrefix(want, "…\n")
+		if skips {
+			first, _, _ := strings.Cut(want, "\n")
+			got = got[strings.Index(got, "\n"+first+"\n")+1:]
+		}
 		if kept, cut := strings.CutSuffix(want, "…\n"); cut {
 			paragraphs := strings.SplitAfter(got, "\n\n")
 			got = strings.Join(paragraphs[:min(len(paragraphs), strings.Count(kept, "\n\n"))], "") + "…\n"
+		}
+		if skips {
+			got = "…\n" + got
 		}
 		real.WriteString("$ " + line + "\n" + got)
 	}
