@@ -203,6 +203,10 @@ func (l *trialLab) stopOf(q *subproblem, a *bayesopt.Answer) procedure.Decision 
 		}
 		elsewhere += ` To go on from these runs, rename the results folder, add include = ["THAT_FOLDER"] and run again.`
 	}
+	prospect := "more runs might improve " + q.spellGain(gain)
+	if gain <= roundingError*math.Abs(naturalAt(l.fitOf(0, a.Models), a.Box.Center)) {
+		prospect = "the fit leaves no other setting a chance to be better"
+	}
 	return procedure.Decided(action, "max_runs", float64(l.maxRuns), float64(l.maxRuns), fmt.Sprintf(
-		"The search spent its budget, max_runs = %d, %s. In this basin, more runs might improve %s. %s", l.maxRuns, state, q.spellGain(gain), elsewhere))
+		"The search spent its budget, max_runs = %d, %s. In this basin, %s. %s", l.maxRuns, state, prospect, elsewhere))
 }
