@@ -29,6 +29,7 @@ type Kriging struct {
 	LeastGain, BudgetedGain       float64 // under which a basin has settled, without max_runs and with it
 	RoughGain                     float64 // under which other basins come first
 	LookingGain                   float64 // under which they get a look, and come first once there is a second
+	LevelsGain                    float64 // and under which each level gets a search of its own
 	SteepestGains, SteepestNoises float64 // a side shrinks if the cost changes along it by more than so many of that gain, and so many sds of noise
 	UnsettledGain                 float64 // above which the answer carries a warning
 	SlightGain                    float64 // and above which it does, if it is not clearly better than the start
@@ -125,7 +126,7 @@ var kriging = Kriging{
 
 	Settings: 80, SettingsPerFactor: 10, NoiseOverDoubt: 4, LocalRounds: 20, GlobalRounds: 8, CheapSettings: 150, RetuneGrowth: 1.15,
 
-	LeastGain: 1e-4, BudgetedGain: 1e-7, RoughGain: 1e-3, LookingGain: 0.01, SteepestGains: 3, SteepestNoises: 6, UnsettledGain: 0.05, SlightGain: 0.01, GainOverChallengers: 2.5, LeastGainedParts: 100,
+	LeastGain: 1e-4, BudgetedGain: 1e-7, RoughGain: 1e-3, LookingGain: 0.01, LevelsGain: 0.05, SteepestGains: 3, SteepestNoises: 6, UnsettledGain: 0.05, SlightGain: 0.01, GainOverChallengers: 2.5, LeastGainedParts: 100,
 
 	LeastSharing: 8, StreamsToJudge: 8, LeastCorrelation: 0.1,
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/studyrun/studyrun/artifacts"
 	"github.com/studyrun/studyrun/internal/base/fault"
+	"github.com/studyrun/studyrun/internal/base/lists"
 	"github.com/studyrun/studyrun/internal/base/prose"
 	"github.com/studyrun/studyrun/internal/method/bayesopt"
 	"github.com/studyrun/studyrun/internal/numeric/portable"
@@ -168,6 +169,7 @@ func (l *trialLab) stopOf(q *subproblem, a *bayesopt.Answer) procedure.Decision 
 	if l.explored {
 		elsewhere = "It found no better basin between the bounds, but a narrow one can hide between the runs."
 	}
+	elsewhere += l.spellUnsearched(a.Unsearched)
 	switch {
 	case l.CutShort && !a.Assured:
 		return l.CutDecision("its runs do not yet show that any setting meets the constraints; the one reported comes nearest")
@@ -209,4 +211,19 @@ func (l *trialLab) stopOf(q *subproblem, a *bayesopt.Answer) procedure.Decision 
 	}
 	return procedure.Decided(action, "max_runs", float64(l.maxRuns), float64(l.maxRuns), fmt.Sprintf(
 		"The search spent its budget, max_runs = %d, %s. In this basin, %s. %s", l.maxRuns, state, prospect, elsewhere))
+}
+
+func (l *trialLab) spellUnsearched(levels []bayesopt.Level) string {
+	const mostNamed = 3
+	if levels == nil {
+		return ""
+	}
+	names := lists.Each(lists.First(levels, mostNamed), func(level bayesopt.Level) string {
+		v := l.Study.Variables[l.factors[level.Factor]]
+		return fmt.Sprintf("%s = %q", v.Name, v.Levels[level.Index])
+	})
+	if more := len(levels) - mostNamed; more > 0 {
+		names = append(names, prose.Count(more, "more level"))
+	}
+	return fmt.Sprintf(" It made no local search at %s, which may be better at other settings.", prose.List(names, "or"))
 }

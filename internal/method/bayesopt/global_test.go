@@ -49,3 +49,32 @@ func TestOnlyAPlainGetsALargerFirstDesign(t *testing.T) {
 		}
 	}
 }
+
+// shyLevel has a first factor of three levels. The last is best, but the worst by far at the others' optimum.
+func shyLevel(budget int, seed uint64) (*Answer, error) {
+	p := cube(3, 1)
+	p.Factors[0], p.Start.Half[0], p.Budget, p.Seed, p.Streams = Factor{Levels: 3, Max: 2}, 0, budget, seed, Independent
+	p.Fraction = [][]float64{{0, -1, -1}, {1, -1, 1}, {2, 1, -1}, {0, 1, 1}}
+	p.Allowed = func(x, _ []float64) ([]float64, bool) {
+		return []float64{math.Round(clamp(x[0], 0, 2)), clamp(x[1], -1, 1), clamp(x[2], -1, 1)}, true
+	}
+	return Search(p, noisy(func(x []float64) float64 {
+		if x[0] == 2 {
+			return 4*(square(x[1]+0.8)+square(x[2]-0.8)) - 1
+		}
+		return x[0]/2 + bowl(x[1:])
+	}, 0.05), nil)
+}
+
+func TestEveryLevelIsSearchedOrNamed(t *testing.T) {
+	for seed := range uint64(5) {
+		a, err := shyLevel(120, seed)
+		if err != nil || a.Unsearched != nil {
+			t.Fatalf("seed %d: error %v, answer %+v", seed, err, a)
+		}
+		wantNear(t, a.Box.Center, 0.1, 2, -0.8, 0.8)
+	}
+	if a, err := shyLevel(14, 1); err != nil || len(a.Unsearched) != 2 {
+		t.Errorf("with no runs to spare: error %v, answer %+v", err, a)
+	}
+}

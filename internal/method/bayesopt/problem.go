@@ -137,7 +137,11 @@ type Answer struct {
 	Confidence [][]float64
 	Doubt      string
 	Others     []Basin // those that were searched come first
+	Unsearched []Level // that may have a better optimum of their own
 }
+
+// Level is one level of a qualitative factor.
+type Level struct{ Factor, Index int }
 
 // Basin is another local optimum, as far as it was searched.
 type Basin struct {

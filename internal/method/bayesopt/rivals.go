@@ -78,31 +78,62 @@ func (s *searcher) nextStart(leader *trustRegion) (best []float64, pinned int, r
 	g := s.fitGlobal(false)
 	bar := g.rate(leader.best.x).cost
 	least := math.Inf(1)
-	consider := func(x []float64, pin int, why string, allowance float64) {
+	consider := func(x []float64, why string, allowance float64) {
 		p := g.at(x)
 		hoped := g.Cost(x, p.means) + g.doubt(s.Cost, p, -s.Rules.HopeErrors)
-		if hoped < bar+float64(allowance*s.gained(leader)) && hoped < least && g.rate(x).excess <= g.rate(leader.best.x).excess &&
+		if hoped < bar+float64(allowance*(s.gained(leader)+tiny)) && hoped < least && g.rate(x).excess <= g.rate(leader.best.x).excess &&
 			!slices.ContainsFunc(s.basins, func(t *trustRegion) bool { return s.sameBasin(x, t) || slices.Equal(x, t.counted.Center) }) {
-			best, pinned, rule, least = x, pin, why, hoped
+			best, pinned, rule, least = x, s.otherLevelIn(x, leader.best.x), why, hoped
 		}
 	}
 	for _, x := range s.otherLevels(leader.best.x, -1) {
-		pin := 0
-		for s.Factors[pin].Levels == 0 || x[pin] == leader.best.x[pin] {
-			pin++
-		}
 		reach := g.box.At(x).Scaled(2)
 		if s.Explore {
 			reach = g.box.At(s.withLevelsOf(g.box.Center, x))
 		}
-		consider(g.minimize(reach), pin, "other_level", s.Rules.LevelAllowance)
+		allowance := s.Rules.LevelAllowance
+		if j := s.otherLevelIn(x, leader.best.x); !s.searched(Level{j, int(x[j])}) { // a few runs far from its optimum may be all that the model knows of it
+			allowance = math.Inf(1)
+		}
+		consider(g.minimize(reach), "other_level", allowance)
 	}
 	if s.Explore {
 		for _, x := range g.localOptima() {
-			consider(x, -1, "other_basin", s.Rules.BasinAllowance)
+			consider(x, "other_basin", s.Rules.BasinAllowance)
 		}
 	}
 	return best, pinned, rule
+}
+
+// otherLevelIn is the first qualitative factor in which a rival differs from the leader, or -1. The rival must keep
+// that level, or its first step would take it back to the leader's.
+func (s *searcher) otherLevelIn(x, leader []float64) int {
+	for j, f := range s.Factors {
+		if f.Levels > 0 && x[j] != leader[j] {
+			return j
+		}
+	}
+	return -1
+}
+
+// searched reports whether a level has had a local search.
+func (s *searcher) searched(l Level) bool {
+	return slices.ContainsFunc(s.basins, func(t *trustRegion) bool {
+		return t.rounds >= s.Rules.RivalRounds && int(t.best.x[l.Factor]) == l.Index
+	})
+}
+
+// unsearchedLevels are the levels that could replace one of a setting's, and have had no local search.
+func (s *searcher) unsearchedLevels(x []float64) (levels []Level) {
+	if len(s.quantitative) == 0 {
+		return nil
+	}
+	for _, other := range s.otherLevels(x, -1) {
+		if j := s.otherLevelIn(other, x); !s.searched(Level{j, int(other[j])}) {
+			levels = append(levels, Level{j, int(other[j])})
+		}
+	}
+	return levels
 }
 
 // localOptima are the best settings near each of the best clusters of runs.

@@ -110,7 +110,8 @@ func (s *searcher) pursue() (err error) {
 		nearlySettled := s.Explore && s.canPolishLater() && leader.gain < s.Rules.LookingGain*s.gained(leader)
 		roughlySettled = roughlySettled || nearlySettled && s.hasSeveralBasins(leader)
 		lookAround := roughlySettled || nearlySettled || s.made >= s.share(s.Rules.RivalsFrom)
-		if lookAround && (roughlySettled || rivalRuns < s.share(s.Rules.RivalShare)) && s.made < s.share(s.Rules.RivalsUntil) {
+		levelsDue := s.canPolishLater() && leader.gain < s.Rules.LevelsGain*s.gained(leader) && s.unsearchedLevels(leader.best.x) != nil
+		if (levelsDue || lookAround && (roughlySettled || rivalRuns < s.share(s.Rules.RivalShare))) && s.made < s.share(s.Rules.RivalsUntil) {
 			before := s.made
 			err = s.tryRival(leader)
 			if rivalRuns += s.made - before; s.made > before || err != nil {

@@ -220,7 +220,7 @@ func (s *searcher) conclude(winner *finalist, finalists []*finalist) *Answer {
 	a.Unsettled = a.Gain > s.Rules.UnsettledGain*s.gained(t) || a.NoGain || finalists[0].out || winner.contradicted
 	a.Position = Position{t.box, s.regions, t.models}
 	s.lab.Stand(a.Position)
-	a.Others = s.otherBasins(t)
+	a.Others, a.Unsearched = s.otherBasins(t), s.unsearchedLevels(t.best.x)
 	a.Confidence, a.Doubt = s.confidence(t, a)
 	return a
 }
