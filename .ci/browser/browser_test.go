@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -25,6 +26,7 @@ var inspect string
 var (
 	scratch string
 	browser context.Context
+	running sync.Mutex // a study
 )
 
 func TestMain(m *testing.M) {
@@ -78,6 +80,8 @@ func resultsOf(t *testing.T, path string) string {
 	if filepath.Ext(path) != ".hcl" {
 		return path
 	}
+	running.Lock()
+	defer running.Unlock()
 	dir := filepath.Join(scratch, filepath.Base(path)+".results")
 	if _, err := os.Stat(dir); err != nil {
 		studyrun(t, "", "run", path, "--out", dir, "--quiet")
@@ -98,7 +102,7 @@ type tab struct {
 
 // newTab fails its test, at the end, if anything was logged.
 func newTab(t *testing.T) tab {
-	ctx, closeTab := chromedp.NewContext(browser)
+	ctx, closeTab := chromedp.NewContext(browser, chromedp.WithNewWindow(true)) // a hidden tab draws no frames
 	t.Cleanup(closeTab)
 	ctx, cancel := context.WithTimeout(ctx, 2*time.Minute)
 	t.Cleanup(cancel)

@@ -102,8 +102,10 @@ func (b tab) checkLayout() {
 }
 
 func TestProfilersAgreeWithPredictAndStayLegible(t *testing.T) {
+	t.Parallel()
 	for _, study := range studies {
 		t.Run(filepath.Base(study), func(t *testing.T) {
+			t.Parallel()
 			results := resultsOf(t, study)
 			b := newTab(t).load(reportOf(t, results))
 			b.checkLayout()
@@ -127,12 +129,14 @@ func TestProfilersAgreeWithPredictAndStayLegible(t *testing.T) {
 }
 
 func TestOtherKindsAreLegible(t *testing.T) {
+	t.Parallel()
 	for _, golden := range []string{"conveyor_tradeoff", "ishigami", "rework_calibration", "queue/mm1", "circuit"} {
 		t.Run(golden, func(t *testing.T) { newTab(t).load(reportOf(t, "../../golden/"+golden)).checkLayout() })
 	}
 }
 
 func TestProfilerStartsAtTheBestAndKeepsToSettingsThatCanRun(t *testing.T) {
+	t.Parallel()
 	results := resultsOf(t, search)
 	var stored struct {
 		Results map[string]struct{ Best map[string]any }
@@ -154,7 +158,23 @@ func TestProfilerStartsAtTheBestAndKeepsToSettingsThatCanRun(t *testing.T) {
 	}
 }
 
+func TestSlidersKeepAMixtureWhole(t *testing.T) {
+	t.Parallel()
+	b := newTab(t).load(reportOf(t, resultsOf(t, "testdata/mixture.hcl")))
+	for _, s := range slices.Concat(b.tour(0, 10), b.tour(1, 10)) {
+		total := 0.0
+		for _, setting := range s.Settings {
+			part, _ := strconv.ParseFloat(setting, 64)
+			total += part
+		}
+		if math.Abs(total-1) > 1e-9 || strings.Contains(s.Status, `"whole"`) {
+			t.Errorf("%s has %v, and says %q", s.Procedure, s.Settings, s.Status)
+		}
+	}
+}
+
 func TestProfilerNamesBrokenConstraints(t *testing.T) {
+	t.Parallel()
 	results := resultsOf(t, search)
 	b, seen := newTab(t).load(reportOf(t, results)), map[string]bool{}
 	says := func(s state, constraint string) bool {
@@ -180,6 +200,7 @@ func TestProfilerNamesBrokenConstraints(t *testing.T) {
 }
 
 func TestProfilerWorksByKeyboard(t *testing.T) {
+	t.Parallel()
 	results := resultsOf(t, search)
 	for _, width := range []int64{desktop, phone} {
 		b := newTab(t).load(reportOf(t, results))
@@ -214,6 +235,7 @@ func TestProfilerWorksByKeyboard(t *testing.T) {
 }
 
 func TestProfilerReadsInPrintAndWithoutScripts(t *testing.T) {
+	t.Parallel()
 	page := reportOf(t, resultsOf(t, search))
 	check := func(b tab, when string) state {
 		if controls, curves := ask[int](b, `inspect.visible("input, select, button")`), ask[int](b, `inspect.visible(".variable .chart:has(.c0)")`); controls != 0 || curves != 15 {
@@ -240,6 +262,7 @@ func TestProfilerReadsInPrintAndWithoutScripts(t *testing.T) {
 }
 
 func TestProfilerStaysStillIfItDisagreesWithItsProofs(t *testing.T) {
+	t.Parallel()
 	page := strings.Replace(reportOf(t, resultsOf(t, search)), `"levelInput":`, `"levelInput":0.1,"was":`, 1)
 	if s := ask[state](newTab(t).load(page), "inspect.state(0)"); s.Live || !strings.Contains(s.Status, "does not reproduce") {
 		t.Errorf("a damaged model gave %q", s.Status)

@@ -40,16 +40,16 @@ func TestFiguresShowKnownTruths(t *testing.T) {
 		}
 	}
 
-	// A plane's swing is twice its coefficient, and so is the interval.
+	// A plane's swing is twice its coefficient, and so is its error. Three intervals on 12 df share the 5%: qt(1 - 0.05/6, 12) = 2.779473.
 	plane, _ := study.Stored("experiment.plane")
-	for i, d := range seriesOf(t, figures, "plane-importance", "row") {
+	for i, d := range seriesOf(t, figures, "plane-local-importance", "row") {
 		c := plane.Rows("coefficients").Where("term", d.Name).Last()
 		near("the swing of "+d.Name, d.Value, []float64{6, 2, 0}[i], 0.2)
-		near("its half-width", d.High-d.Value, c.Number("high")-c.Number("low"), 1e-6)
+		near("its half-width", d.High-d.Value, 2*c.Number("std_error")*2.779473, 1e-6)
 	}
 	near("the load at the best settings", seriesOf(t, figures, "plane-load", "row")[0].Value, 8, 1e-9)
 
-	const surface = "disc-a-and-b"
+	const surface = "disc-the-surface-of-cost"
 	for _, d := range seriesOf(t, figures, surface, "limit: lean") {
 		near("a - b on its limit", d.X-d.Y, 0.2, 1e-6)
 	}
@@ -77,5 +77,12 @@ func TestALargeSearchHasASmallReport(t *testing.T) {
 	page := reportOnStudy(t, "large.hcl")
 	if text, _ := checkPage(t, page); len(page) > 1e6 || !strings.Contains(text, "3000 simulation runs") || !bytes.Contains(page, []byte(report.Script())) {
 		t.Errorf("the report has %d bytes, and should have 3000 runs and a profiler that moves", len(page))
+	}
+}
+
+func TestAModelTooLargeForThePageKeepsOnlyItsCurves(t *testing.T) {
+	page := reportOnStudy(t, "many_terms.hcl")
+	if text, charts := checkPage(t, page); !strings.Contains(text, "too large for this page") || charts < 21 || bytes.Contains(page, []byte("<script")) {
+		t.Errorf("the report has %d bytes and %d charts, and should have curves, a note and no script", len(page), charts)
 	}
 }

@@ -23,6 +23,9 @@ func (p presenter) balance() view.Section {
 	}
 	return view.Section{Answer: []string{b.MostDesirable(), b.Confirmation(), p.adjustment()}, Beneath: b.Desirabilities(), Details: tables, Page: func() view.Page {
 		groups := []view.Group{{Title: "The compromise", Tables: append([]view.Table{b.Desirabilities()}, tables(view.MostBars)...)}}
+		for i := range p.Procedure.Responses {
+			groups[0].Tables[2+i].Folded = true // the coefficients, after the desirabilities and the fresh runs
+		}
 		return present.Page(p.Stored, view.Page{Tiles: b.Tiles(),
 			Groups:  slices.Concat(groups, []view.Group{p.everyResponse()}, present.Regression(p.Stored, b.At.Point, p.Procedure.Experiment.Significance, p.result.use())),
 			Methods: append(p.methods(), present.Derringer.Cite("Every response was fitted so, and the compromise has the greatest desirability"))})

@@ -52,8 +52,12 @@ func (p presenter) factorTests(most int) view.Table {
 
 func (p presenter) testsGroup() view.Group {
 	g := view.Group{Title: "The equation and its tests", Note: p.equation(math.MaxInt)}
-	for _, table := range []view.Table{p.termTests(math.MaxInt), p.factorTests(math.MaxInt)} {
-		table.Title = strings.TrimSuffix(table.Title, ":")
+	factors := p.factorTests(math.MaxInt)
+	if p.familyWise() && !math.IsNaN(p.Rows("factor_tests").Last().Number("adjusted_p")) {
+		factors = factors.Noting("A factor's adjusted p is the least of its own and its terms'.")
+	}
+	for _, table := range []view.Table{p.termTests(math.MaxInt), factors} {
+		table.Folded = len(table.Rows) > view.MostSmall
 		g.Add(table)
 	}
 	return g

@@ -15,6 +15,9 @@ import (
 	"github.com/studyrun/studyrun/stages/internal/procedure"
 )
 
+// refutedFit is a reason for having no confidence region.
+const refutedFit = "validation refutes the fit"
+
 // A validation refutes a fit only on strong evidence, since the fit's claims then go.
 const (
 	refutingWidths = 1.5   // of the 95% interval's half-width: about one false alarm in 200
@@ -34,7 +37,7 @@ func (s *searcher) judgeValidation(f finding, r *Result, o procedure.Observation
 		claim = "Do not rely on the prediction."
 	} else if s.tuning.modelsNoise {
 		claim = "The confidence region is withdrawn, and best may not be the optimum. Raise max_runs."
-		r.BestLow, r.BestHigh, r.NoRegion = nil, nil, "validation refutes the fit"
+		r.BestLow, r.BestHigh, r.NoRegion = nil, nil, refutedFit
 		r.Stopped, r.Explanation = "refuted", "Validation refutes the search's fit: "+why+". "+claim
 		s.current().Decide(procedure.Decided("give_up", r.Stopped, math.NaN(), math.NaN(), r.Explanation))
 	}

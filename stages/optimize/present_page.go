@@ -31,44 +31,46 @@ func (p presenter) tiles() []view.Tile {
 }
 
 func (p presenter) figures() []view.Group {
-	groups, factors := []view.Group{}, p.Rows("regions").Distinct("factor")
-	quantities := lists.First(slices.Concat(p.Rows("fit"), p.Rows("kriging_models")).Distinct("quantity"), view.MostPanels)
-	if own := slices.Index(quantities, p.Procedure.Response.Name); own > 0 {
-		quantities = slices.Concat(quantities[own:own+1], quantities[:own], quantities[own+1:])
-	}
-	var explored []view.Group
+	groups, factors := []view.Group{p.everyResponse()}, p.Rows("regions").Distinct("factor")
+	quantities := slices.Concat(p.Rows("fit"), p.Rows("kriging_models")).Distinct("quantity")
+	sought := max(slices.Index(quantities, p.Rows("progress").Last().Text("quantity")), 0) // last, so its model gave the answer
+	others := view.Group{Title: "The search's other models", Note: "Each is over the region that it was made for, with the rest held."}
 	for i, quantity := range quantities {
 		f, err := present.Final(p.Stored, quantity)
-		if err != nil {
-			continue
+		switch {
+		case err != nil:
+		case i == sought:
+			if leading := f.LeadingFactors(); len(leading) >= 2 && len(factors) > 2 {
+				factors = slices.Concat(leading[:2], lists.Keep(factors, func(name string) bool { return !slices.Contains(leading[:2], name) }))
+			}
+			groups = append(groups, p.answering(f)...)
+		case len(others.Figures) < view.MostPanels:
+			others.Draw(f.AboutBest(p.result.Best, p.Runs(), nil).Glimpse())
 		}
-		if leading := f.LeadingFactors(); i == 0 && len(leading) >= 2 && len(factors) > 2 {
-			factors = slices.Concat(leading[:2], lists.Keep(factors, func(name string) bool { return !slices.Contains(leading[:2], name) }))
-		}
-		surface := f.AboutBest(p.result.Best, p.Runs(), p.confidence(quantity))
-		if i == 0 {
-			explored = surface.Explore(p.result.use())
-		}
-		views := lists.Keep(surface.Groups(), func(g view.Group) bool { return len(g.Figures) > 0 })
-		if len(views) == 0 {
-			continue
-		}
-		if len(groups) > 0 { // the first has said how to read them
-			views[0].Note = "The model that the search used for this, seen in the same way."
-			groups = append(groups, views[0])
-			continue
-		}
-		if f.IsKriging() {
-			views[0].Note = prose.JoinKnown(" ", "This is the kriging model that gave the answer, over the search's last region.", views[0].Note)
-		} else if len(f.Own("residuals")) == 0 {
-			views[0].Note = prose.JoinKnown(" ", "This quadratic matches the search's model near the best settings, and less well far from them. Its coded units run from -1 to +1 over the search's last region.", views[0].Note)
-		}
-		if len(p.result.Constraints) > 0 || len(quantities) > 1 || p.result.Strategy == spec.CompositeStrategy {
-			views[0].Note = prose.JoinKnown(" ", views[0].Note, "The best settings also answer to the constraints or the variance, so they need not be this surface's own best.")
-		}
-		groups = append(groups, views...)
 	}
-	return slices.Concat([]view.Group{p.everyResponse()}, present.Beside(explored, groups), []view.Group{p.tradeoffs(), p.search(factors), p.traces(factors)}, p.lastDesign())
+	return slices.Concat(groups, []view.Group{others, p.tradeoffs(), p.search(factors), p.traces(factors)}, p.lastDesign())
+}
+
+// answering gives the views of the model that gave the answer.
+func (p presenter) answering(f *present.Metamodel) []view.Group {
+	surface := f.AboutBest(p.result.Best, p.Runs(), p.confidence(f.Text("quantity")))
+	explored := surface.Explore(p.result.use())
+	if len(explored) > 0 {
+		explored[0].Note = prose.JoinKnown(" ", p.refutation(), explored[0].Note)
+	}
+	views := lists.Keep(surface.Groups(), func(g view.Group) bool { return len(g.Figures) > 0 })
+	if len(views) == 0 {
+		return explored
+	}
+	if f.IsKriging() {
+		views[0].Note = prose.JoinKnown(" ", "This is the kriging model that gave the answer, over the search's last region.", views[0].Note)
+	} else if len(f.Own("residuals")) == 0 {
+		views[0].Note = prose.JoinKnown(" ", "This quadratic matches the search's model near the best settings, and less well far from them. Its coded units run from -1 to +1 over the search's last region.", views[0].Note)
+	}
+	if p.result.Strategy == spec.CompositeStrategy || p.result.Strategy == spec.DualResponseStrategy {
+		views[0].Note = prose.JoinKnown(" ", views[0].Note, "The best settings also answer to the variance, so they need not be this surface's own best.")
+	}
+	return present.Beside(explored, views)
 }
 
 func (p presenter) everyResponse() view.Group {
@@ -82,6 +84,13 @@ func (p presenter) everyResponse() view.Group {
 		means = present.Validated(p.Stored, p.result.Validation.Replicates)
 	}
 	return present.EveryResponse(p.Stored, means)
+}
+
+func (p presenter) refutation() string {
+	if p.result.NoRegion != refutedFit {
+		return ""
+	}
+	return "Validation refutes this model, so do not trust it."
 }
 
 // confidence is nil where validation has withdrawn the region.
@@ -125,7 +134,8 @@ func (p presenter) tradeoffs() view.Group {
 		c.Dots("large c0", frontier...)
 		c.Diamond(chosen)
 		g.Draw(view.Figure{Chart: c, Title: "Mean against sd", X: "sd of " + p.ResponseTitle(), Y: "mean of " + p.ResponseTitle(),
-			Key: []view.Key{{Class: "line c0", Text: "frontier"}, {Class: "best", Text: "chosen"}}, Caption: "The best mean that the fits predict for each sd."})
+			Key:     []view.Key{{Class: "line c0", Text: "frontier"}, {Class: "best", Text: "chosen"}},
+			Caption: prose.JoinKnown(" ", "The best mean that the fits predict for each sd. No fresh runs check the settings that were not chosen.", p.refutation())})
 	}
 	g.Add(view.Tabulate(view.Table{Title: "Settings on the frontier", Folded: len(frontier) > 1, Stacked: true}, p.result.Frontier,
 		view.ColumnOf("sd", view.Numeric, func(t Tradeoff) string { return view.Number(t.SD) }),

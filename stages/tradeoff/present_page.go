@@ -17,7 +17,7 @@ var emmerich = view.Source{Short: "Emmerich, Giannakoglou and Naujoks 2006",
 		"Gaussian random field metamodels. IEEE Transactions on Evolutionary Computation 10(4), 421–439."}
 
 func (p presenter) page() view.Page {
-	page := view.Page{Groups: []view.Group{p.front(), p.factors(), p.runs()}, Methods: []view.Method{
+	page := view.Page{Groups: []view.Group{p.front(), p.factors()}, Methods: []view.Method{
 		present.Ankenman.Cite("Each response was fitted by stochastic kriging"),
 		emmerich.Cite("Runs went where they were expected to add most to the hypervolume of the fitted front"),
 	}}
@@ -35,12 +35,6 @@ func (p presenter) limits() *present.Limits {
 	return present.LimitsOf(p.Stored, declared.constraints...)
 }
 
-func (p presenter) runs() view.Group {
-	g := view.Group{Title: "The runs"}
-	g.Draw(p.limits().Parallel(p.Runs(), p.Procedure.Factors, p.At.Point, "compromise"))
-	return g
-}
-
 func (p presenter) front() view.Group {
 	g, responses := view.Group{Title: "The front"}, p.Procedure.Responses
 	for i, across := range responses {
@@ -48,9 +42,12 @@ func (p presenter) front() view.Group {
 			g.Draw(p.plane(across.Name, up.Name))
 		}
 	}
+	g.Draw(p.limits().Parallel(p.Runs(), p.Procedure.Factors, p.At.Point, "compromise"))
 	all := p.along(len(p.result.Front))
-	all.Title, all.Folded = "Every setting of the front", true
-	for _, t := range []view.Table{p.along(listedSettings), p.Desirabilities(), p.ChecksTable(), all} {
+	all.Title, all.Folded, all.Stacked = "Every setting of the front", true, true
+	some := p.along(listedSettings)
+	some.Stacked = true
+	for _, t := range []view.Table{some, p.Desirabilities(), p.ChecksTable(), all} {
 		g.Add(t)
 	}
 	return g
@@ -116,7 +113,7 @@ func (p presenter) factors() view.Group {
 		}
 		points := lists.Each(p.result.Front, place)
 		x, y := chart.Extent(points)
-		y.Log = v.Log
+		y.Log, y.Whole = v.Log, p.IsWhole(v.Name)
 		c := chart.New(chart.Small, x.Padded(), y.With(v.Low, v.High).Padded())
 		c.Dots("c0", points...)
 		c.Diamond(place(p.At))

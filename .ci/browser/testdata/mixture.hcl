@@ -1,9 +1,18 @@
 # A mixture, whose sliders move one another.
 study "mixture" { edition = 2 }
 
-factor "flour" { range = [0.2, 0.8] }
-factor "sugar" { range = [0.1, 0.7] }
-factor "butter" { range = [0.1, 0.7] }
+factor "flour" {
+  min = 0.2
+  max = 0.8
+}
+factor "sugar" {
+  min = 0.1
+  max = 0.7
+}
+factor "butter" {
+  min = 0.1
+  max = 0.7
+}
 
 constraint "whole" {
   value  = factor.flour + factor.sugar + factor.butter
@@ -29,4 +38,8 @@ design "blends" {
 experiment "taste" {
   design = design.blends
   model  = "second_order"
+}
+
+optimize "taste" {
+  stop { max_runs = 40 }
 }

@@ -174,16 +174,21 @@ func (c *Chart) Area(class string, corners ...Point) {
 	}
 }
 
-// mostDots bounds the size of a plot, however many runs it shows.
-const mostDots = 1000
+// mostDots bounds the size of a plot, however many runs it shows. A small one has fewer.
+func (c *Chart) mostDots() int {
+	const inFullWidth = 1000
+	return int(inFullWidth * c.Width * c.Width / (Wide.Width * Wide.Width))
+}
 
 // Dots marks points. Those that share a cell get one dot, and cells grow until there are few
 // enough, so a crowd is thinned and an outlier never is.
-func (c *Chart) Dots(class string, points ...Point) { c.scatter("dots "+class, "h0", mostDots, points) }
+func (c *Chart) Dots(class string, points ...Point) {
+	c.scatter("dots "+class, "h0", c.mostDots(), points)
+}
 
 // Crosses is [Chart.Dots] for points that are at fault.
 func (c *Chart) Crosses(points ...Point) {
-	c.scatter("cross", "m-2.5-2.5l5 5m0-5l-5 5", mostDots/4, points)
+	c.scatter("cross", "m-2.5-2.5l5 5m0-5l-5 5", c.mostDots()/4, points)
 }
 
 func (c *Chart) scatter(class, symbol string, most int, points []Point) {

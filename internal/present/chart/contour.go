@@ -38,6 +38,9 @@ func Sample(x, y Range, f func(Point) float64) Field {
 	return field
 }
 
+// Span is the range of a field's values.
+func (f Field) Span() Range { return Over(f.values...) }
+
 // Levels chooses round contour levels that serve all the fields; none if they are flat.
 // If they may be, they are spaced by ratios where the fields span a wide one.
 func Levels(mayBeRatios bool, fields ...Field) []Tick {

@@ -18,16 +18,16 @@ type Trace struct {
 // Parallel draws parallel coordinates. Its axes lie one under another, so that any number fit a phone, and each is a
 // band that holds its labels clear of the traces. Later traces lie on top.
 func Parallel(width float64, scales []Scale, traces []Trace) *Chart {
-	const band, leastPitch, leastHeight, mostTicks = 16.0, 44.0, 240.0, 5
+	const band, leastPitch, leastHeight, mostTicks = 16.0, 44.0, 240.0, 4
 	nameRoom := 0.0
 	for _, s := range scales {
-		nameRoom = min(max(nameRoom, textWidth(s.Name)+1), width/3)
+		nameRoom = min(max(nameRoom, textWidth(s.Name)+1), width*3/8)
 	}
 	pitch := max(leastPitch, math.Round(leastHeight/float64(len(scales))))
 	c := &Chart{Size: Size{width, pitch*float64(len(scales)-1) + band + 2}}
 	axes, top := make([]axis, len(scales)), func(i int) float64 { return 1 + pitch*float64(i) }
 	for i, s := range scales {
-		axes[i] = axis{s.Range, nameRoom + 10, width - 2}
+		axes[i] = axis{s.Range, nameRoom + 12, width - 8}
 		var stripe path
 		stripe.join(withoutStraights(Box(Over(axes[i].from, axes[i].to), Over(top(i), top(i)+band)))...)
 		c.guide("scale", stripe)

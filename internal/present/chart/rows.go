@@ -57,7 +57,7 @@ func Rows(style Style, rows []Row, shared ...float64) *Chart {
 		if style != Intervals { // in pieces, so that it crosses no name
 			c.Rule(Point{0, y - reach}, Point{0, y + reach})
 		}
-		c.drawRow(style, r, y, 6/pitch)
+		c.drawRow(style, r, y, 5.5/pitch)
 		c.drawn = append(c.drawn[:i], drawn{class: "row", row: &r}) // in place of its marks, whose heights mean nothing
 	}
 	return c

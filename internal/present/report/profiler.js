@@ -34,14 +34,14 @@ function ticks(low, high, most) {
   return [];
 }
 
-// moved is a point with one slider at a value. The other parts of a mixture keep their proportions above their least.
+// moved is a point with one slider at a value. The other parts of its equation make room, as in package present.
 function moved(point, sliders, slider, value) {
-  const to = point.slice(), others = sliders.filter((other) => slider.mixed && other.mixed && other !== slider);
-  const above = (other) => point[other.variable] - other.stops[0], spare = sum(others.map(above));
+  const to = point.slice(), others = sliders.filter((other) => slider.weight && other.weight && other !== slider);
+  const above = (other) => Math.abs(other.weight * (point[other.variable] - other.stops[0])), spare = sum(others.map(above));
   to[slider.variable] = value;
   for (const other of others) {
-    const share = spare > 1e-10 * (slider.stops.at(-1) - slider.stops[0]) ? above(other) / spare : 1 / others.length;
-    to[other.variable] -= share * (value - point[slider.variable]);
+    const share = spare > 1e-10 * Math.abs(slider.weight * (slider.stops.at(-1) - slider.stops[0])) ? above(other) / spare : 1 / others.length;
+    to[other.variable] -= share * (value - point[slider.variable]) * slider.weight / other.weight;
   }
   return to;
 }
@@ -89,7 +89,7 @@ function doubts(data, verdicts, forecasts) {
     const { name, min, max } = data.constraints[i];
     const bound = min === max ? `must be ${min}` : value < known(min) ? `min ${min}` : `max ${max}`;
     const how = Number.isFinite(value) ? ` (${digits(value, 5)}; ${bound})` : "";
-    if (verdict === "unknown") return `"${name}" cannot be checked here.`;
+    if (verdict === "unknown") return `"${name}" cannot be checked here, for lack of a model.`;
     if (verdict === "holds") return close ? `The fit meets "${name}", but its interval reaches the limit.` : "";
     return `${fitted ? "By the fit, these" : "These"} settings ${close ? "may break" : "break"} "${name}"${how}.`;
   });
@@ -99,7 +99,7 @@ function doubts(data, verdicts, forecasts) {
   };
   say("There is no prediction of %s here.", (f) => !Number.isFinite(f.value));
   say("The model of %s was made for other settings, so do not trust it here.", (f) => f.far);
-  say("This is outside the runs, so the model of %s may not hold.", (f) => f.outside && !f.far);
+  say("This is outside the runs, so the fit of %s may not hold.", (f) => f.outside && !f.far);
   say("The prediction of %s is below 0, though no run was.", (f) => f.impossible);
   return sentences.filter(Boolean).join(" ");
 }
@@ -147,7 +147,7 @@ function startProfiler(root) {
   const draw = () => {
     pending = false;
     const sweeps = sliders.map((slider) => placesOf(slider).map((place) => ({ place, ...assess(moved(point, sliders, slider, place)) })));
-    data.models.forEach((_, m) => {
+    sliders[0].frames.forEach((_, m) => {
       const curves = sweeps.map((sweep) => sweep.map(({ place, forecasts, verdicts }) =>
         ({ place, ...forecasts[m], barred: verdicts.some((v) => v.verdict === "broken" && !v.isEquation) })));
       // The scale that the page began with grows to hold the curves, and never shrinks below that.

@@ -76,6 +76,7 @@ func HTML(study *Study) ([]byte, error) {
 	for _, r := range study.Results {
 		if stored, ok := study.Stored(r.Name); ok {
 			s := study.section(stored)
+			s.lighten()
 			s.ID = "procedure-" + strconv.Itoa(len(p.Sections)+1)
 			p.Sections, p.References = append(p.Sections, s), append(p.References, s.references...)
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/studyrun/studyrun/artifacts"
 	"github.com/studyrun/studyrun/internal/base/lists"
+	"github.com/studyrun/studyrun/internal/present/chart"
 	"github.com/studyrun/studyrun/internal/present/view"
 	"github.com/studyrun/studyrun/internal/result"
 	"github.com/studyrun/studyrun/internal/spec"
@@ -49,6 +50,17 @@ func TestAnyKindIsLaidOut(t *testing.T) {
 		"burnt": 0, "Drinks": 0, "All were baked (Cook 1900). All were tasted (Cook 1900).": 1, cookbook.Full: 1} {
 		if got := strings.Count(string(page), text); got != want {
 			t.Errorf("%q stands %d times, want %d", text, got, want)
+		}
+	}
+}
+
+func TestFiguresBeyondTheRoomAreLeftOut(t *testing.T) {
+	heavy := view.Figure{Chart: &chart.Chart{Shapes: []chart.Shape{{D: strings.Repeat("h0", mostFigureBytes/5)}}}}
+	s := section{Groups: slices.Repeat([]view.Group{{Figures: []view.Figure{heavy}}}, 4)}
+	s.lighten()
+	for i, g := range s.Groups {
+		if kept := i < 2; (len(g.Figures) == 1) != kept || strings.Contains(g.Note, "--figures") == kept {
+			t.Errorf("group %d has %d figures and the note %q", i, len(g.Figures), g.Note)
 		}
 	}
 }

@@ -9,8 +9,11 @@ import (
 	"github.com/studyrun/studyrun/internal/present/view"
 )
 
-// mostRows bounds a table.
-const mostRows = 120
+const (
+	mostRows        = 120     // of a table
+	mostFigureBytes = 850_000 // of a procedure's figures and models, which keeps its page under 1 MB
+	markupBytes     = 70      // about a path or a label
+)
 
 // section is all that the page says of one procedure.
 type section struct {
@@ -54,8 +57,30 @@ func (s *Study) section(stored view.Stored) section {
 	return laid
 }
 
+// lighten leaves out the figures of the last groups, if all would make the page too large.
+func (s *section) lighten() {
+	total := 0
+	for i := range s.Groups {
+		g := &s.Groups[i]
+		if g.Profiler != nil && len(g.Profiler.Models) > 0 {
+			data, _ := scriptData(g.Profiler) // the template reports any error
+			total += len(data)
+		}
+		for _, f := range g.Figures {
+			total += markupBytes * (len(f.Shapes) + len(f.Labels) + len(f.Key))
+			for _, shape := range f.Shapes {
+				total += len(shape.D)
+			}
+		}
+		if total > mostFigureBytes && len(g.Figures) > 0 && g.Profiler == nil {
+			g.Figures, g.Note = nil, "The page has no room for these figures. The command studyrun report --figures writes them."
+		}
+	}
+}
+
 // bounded cuts a table to what a page can hold, and leaves out what is empty.
 func bounded(t view.Table) view.Table {
+	t.Title = strings.TrimSuffix(t.Title, ":") // which suits a terminal
 	t.Notes = slices.Concat([]string{prose.IfKnown("… and %s.", t.Omitted)}, t.Notes)
 	if left := len(t.Rows) - mostRows; left > 0 {
 		t = t.First(mostRows).Noting("The stored table has " + prose.Count(left, "more row") + ".")

@@ -36,12 +36,13 @@ type Slider struct {
 	Variable int       `json:"variable"`
 	Stops    []float64 `json:"stops"`
 	Texts    []string  `json:"texts"`
-	At       int       `json:"at"`    // the stop of the start
-	Mixed    bool      `json:"mixed"` // whether it is a part of a mixture, whose other parts make room for it
+	At       int       `json:"at"` // the stop of the start
+	// Weight is the variable's in a linear equation that the sliders keep, as in a mixture; 0 for one that moves alone.
+	Weight float64 `json:"weight"`
 
 	Title   string   `json:"-"`
 	Choice  bool     `json:"-"`
-	Figures []Figure `json:"-"` // by model
+	Figures []Figure `json:"-"` // by model, for as many as there is room
 
 	Frames []chart.Frame `json:"frames"` // of those figures
 }

@@ -19,15 +19,15 @@ const krigingPlaces = 5
 
 // swing is the largest change of a model between a few settings of one variable.
 type swing struct {
-	slider    view.Slider
-	size      float64
-	halfWidth float64 // of a 95% interval that allows, by Bonferroni's rule, for the choice of the largest pair
+	slider   view.Slider
+	size     float64
+	stdError float64
+	pairs    int // of settings, among which it is the largest
 }
 
 // swingOf compares evenly spaced stops of a slider, one more than a polynomial's degree in it, or all its levels.
 // It reports false if the model has no term in the variable.
 func (p *predictor) swingOf(slider view.Slider, start []float64) (swing, bool) {
-	const miss = 0.05
 	v := slices.Index(p.variables, slider.Variable)
 	count := 0
 	for _, t := range p.model.Terms {
@@ -50,11 +50,7 @@ func (p *predictor) swingOf(slider view.Slider, start []float64) (swing, bool) {
 	points := lists.Each(places, func(place float64) []float64 { return with(start, v, place) })
 	byValue := func(a, b []float64) int { return cmp.Compare(p.At(a), p.At(b)) }
 	change, pairs := p.change(slices.MinFunc(points, byValue), slices.MaxFunc(points, byValue)), len(places)*(len(places)-1)/2
-	s := swing{slider: slider, size: math.Abs(change.Value), halfWidth: math.NaN()}
-	if change.DF > 0 {
-		s.halfWidth = change.StdError * robust.StudentLimit(miss/float64(pairs), change.DF)
-	}
-	return s, true
+	return swing{slider, math.Abs(change.Value), change.StdError, pairs}, true
 }
 
 // spaced picks so many values, or all, evenly from the first to the last.
@@ -94,34 +90,36 @@ func (p *predictor) swingsOf(sliders []view.Slider, start []float64) (swings []s
 	return swings, absent
 }
 
-// importance ranks the variables by their swings. There is none where one variable cannot move alone, or where terms are aliased.
+// importance ranks the variables by their swings. There is none where the model does not fit, terms are aliased,
+// or one variable cannot move alone.
 func (p *predictor) importance(sliders []view.Slider, start []float64) view.Figure {
 	swings, absent := p.swingsOf(sliders, start)
-	if len(swings) < 2 || swings[0].size == 0 || p.aliased != nil || p.tied() || slices.ContainsFunc(LimitsOf(p.Stored).all, isEquation) {
+	if len(swings) < 2 || swings[0].size == 0 || p.Lacking || p.aliased != nil || p.tied() || slices.ContainsFunc(LimitsOf(p.Stored).all, isEquation) {
 		return view.Figure{}
 	}
-	f := view.Figure{Title: "Importance for " + p.title(), X: "largest change in fitted " + p.scaleTitle(),
-		Key: []view.Key{{Class: "bar c0", Text: "clear of the noise"}, {Class: "bar muted", Text: "not clear over this range"}}, Caption: "Lines are 95% intervals."}
-	if p.Local {
-		f.Title = "Local importance for " + p.title()
+	const miss = 0.05
+	halfWidth := func(s swing) float64 { // by Bonferroni's rule, over the variables and over each one's pairs
+		if !(p.df() > 0) {
+			return math.NaN()
+		}
+		return s.stdError * robust.StudentLimit(miss/float64(len(swings)*s.pairs), p.df())
 	}
+	f := view.Figure{Title: "Local importance for " + p.title(), X: "largest change in fitted " + p.scaleTitle(),
+		Key:     []view.Key{{Class: "bar c0", Text: "clear of the noise"}, {Class: "bar muted", Text: "not clear here"}},
+		Caption: "The intervals hold together with 95% confidence."}
 	switch {
-	case p.Lacking:
-		f.Key, f.Caption = nil, "The model does not fit the runs, so this is only a rough guide."
-	case !chart.Finite(swings[0].halfWidth):
+	case !chart.Finite(halfWidth(swings[0])):
 		f.Key, f.Caption = nil, "The runs give no estimate of error, so any of these may be noise."
 	case p.Procedure.Experiment != nil && p.Procedure.Experiment.Select:
 		f.Caption += " They do not allow for the selection of terms."
 	}
 	f.Caption += prose.IfKnown(" The model has no term in %s, which does not show that there is no effect.", procedure.ListSome(absent, ", ", view.MostPanels))
 	return view.SomeBars(chart.Bars, lists.Each(swings, func(s swing) chart.Row {
-		row := chart.Row{Name: p.Study.Variables[s.slider.Variable].Name, Class: view.Emphasis(s.size > s.halfWidth && !p.Lacking),
-			Value: s.size, Low: max(s.size-s.halfWidth, 0), High: s.size + s.halfWidth, Text: s.slider.Texts[0] + " to " + s.slider.Texts[len(s.slider.Texts)-1]}
+		half := halfWidth(s)
+		row := chart.Row{Name: p.Study.Variables[s.slider.Variable].Name, Class: view.Emphasis(s.size > half),
+			Value: s.size, Low: max(s.size-half, 0), High: s.size + half, Text: s.slider.Texts[0] + " to " + s.slider.Texts[len(s.slider.Texts)-1]}
 		if s.slider.Choice {
 			row.Text = prose.Count(len(s.slider.Stops), "level")
-		}
-		if p.Lacking {
-			row.Low, row.High = math.NaN(), math.NaN()
 		}
 		return row
 	}), f)

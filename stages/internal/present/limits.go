@@ -1,6 +1,7 @@
 package present
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math"
 	"slices"
@@ -84,21 +85,27 @@ func (l *Limits) fitted(c spec.Constraint, p spec.Point) float64 {
 	return excess(c, p, means)
 }
 
-// note tells a reader how the constraints on responses were drawn.
+// named lists some of the constraints.
+func (l *Limits) named(wanted func(spec.Constraint) bool) string {
+	return prose.List(lists.Each(lists.Keep(l.all, wanted), func(c spec.Constraint) string { return strconv.Quote(c.Name) }), "and")
+}
+
+// unfitted names the constraints on a response that has no model.
+func (l *Limits) unfitted() string {
+	return l.named(func(c spec.Constraint) bool {
+		return slices.ContainsFunc(c.Value.Responses, func(r int) bool { return l.model(r) == nil })
+	})
+}
+
+// note tells a reader of contours how far to trust the constraints on them.
 func (l *Limits) note() string {
-	var unfitted []string
-	onResponses := lists.Keep(l.all, func(c spec.Constraint) bool { return len(c.Value.Responses) > 0 })
-	for _, c := range onResponses {
-		if slices.ContainsFunc(c.Value.Responses, func(r int) bool { return l.model(r) == nil }) {
-			unfitted = append(unfitted, strconv.Quote(c.Name))
-		}
+	note := prose.IfKnown("Every run meets %s, so the fit says nothing away from that line.", l.named(isEquation))
+	if !slices.ContainsFunc(l.all, func(c spec.Constraint) bool { return len(c.Value.Responses) > 0 }) {
+		return note
 	}
-	if len(onResponses) == 0 {
-		return ""
-	}
-	return "A limit on a response is drawn where its fit meets the bound, and is as uncertain as that fit. " +
-		"A run is judged by the mean of the runs at its settings, so noise can put a cross on either side." +
-		prose.IfKnown(" No model is stored for %s, so that has no line.", prose.List(unfitted, "or"))
+	return prose.JoinKnown(" ", note, cmp.Or(prose.IfKnown("No model is stored for %s, so there is no line for that.", l.unfitted()),
+		"A limit on a response is as uncertain as the fit that it is drawn from."),
+		"A run is judged by the mean of the runs at its settings, so noise can put a cross on either side.")
 }
 
 // drawLimits adds each constraint's boundary to a contour plot, and hatches what any forbids.

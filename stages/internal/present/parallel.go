@@ -60,6 +60,7 @@ func (l *Limits) Parallel(runs view.Rows, factors []int, chosen result.Point, na
 		switch {
 		case len(chosen) > 0 && !slices.ContainsFunc(varied, func(index int) bool { return t.point[index] != answer[index] }):
 			class = chosenTrace
+			leaders--
 		case t.breaks:
 			class = breakingTrace
 		case leaders > 0 && len(l.Procedure.Responses) <= 1:
@@ -87,7 +88,10 @@ func (l *Limits) Parallel(runs view.Rows, factors []int, chosen result.Point, na
 	if l.Result.Base().IncludedRuns > 0 {
 		f.Caption += " Included runs are left out."
 	}
-	f.Chart = chart.Parallel(chart.Wide.Width, l.scales(factors, responses, traces), traces)
+	scales := l.scales(factors, responses, traces)
+	logarithmic := lists.Each(lists.Keep(scales, func(s chart.Scale) bool { return s.Log }), func(s chart.Scale) string { return s.Name })
+	f.Caption += prose.IfKnown(" The scale is logarithmic for %s.", prose.List(logarithmic, "and"))
+	f.Chart = chart.Parallel(chart.Wide.Width, scales, traces)
 	return f
 }
 

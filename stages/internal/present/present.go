@@ -59,9 +59,16 @@ func Regression(s view.Stored, best result.Point, significance float64, use Use)
 	if f.tied() {
 		return append(Beside(explored, []view.Group{surface.simplex()}), f.Diagnostics())
 	}
-	effects := surface.Effects(significance)
-	if !slices.ContainsFunc(f.model.Terms, func(t term.Term) bool { return t.Degree() > len(t) }) { // a screening fit leads with its effects
-		return slices.Concat([]view.Group{effects}, Beside(explored, surface.Groups()), []view.Group{f.Diagnostics()})
+	effects, surfaces := surface.Effects(significance), surface.Groups()
+	for i := range surfaces {
+		if use.Lacking {
+			surfaces[i].Note = "The model does not fit the runs, so do not trust this surface. " + surfaces[i].Note
+		} else if len(best) == 0 && !f.exact() {
+			surfaces[i].Note = "The runs support no best point on this surface, and its shape may be noise. " + surfaces[i].Note
+		}
 	}
-	return append(Beside(explored, surface.Groups()), effects, f.Diagnostics())
+	if !slices.ContainsFunc(f.model.Terms, func(t term.Term) bool { return t.Degree() > len(t) }) { // a screening fit leads with its effects
+		return slices.Concat([]view.Group{effects}, Beside(explored, surfaces), []view.Group{f.Diagnostics()})
+	}
+	return append(Beside(explored, surfaces), effects, f.Diagnostics())
 }

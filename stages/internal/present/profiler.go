@@ -1,10 +1,10 @@
 package present
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/studyrun/studyrun/internal/base/lists"
 	"github.com/studyrun/studyrun/internal/base/prose"
@@ -23,14 +23,18 @@ const (
 	fewProfiles       = 24 // charts, beyond which curves are coarser so that a slider keeps up
 	fineSamples       = 32
 	coarseSamples     = 12
-	mostProfilerBytes = 350_000
+	mostProfilerBytes = 450_000
 )
+
+// lackOfFitLevel is the p-value below which a profiler mentions lack of fit.
+const lackOfFitLevel = 0.05
 
 // profile is a profiler in the making.
 type profile struct {
 	*Surface
 	view.Profiler
-	models []*predictor // the surface's own comes first
+	models []*predictor // the procedure's own response comes first
+	drawn  int          // how many of them have curves
 	from   spec.Point
 	notes  []string
 }
@@ -43,25 +47,22 @@ func (s *Surface) Explore(use Use) []view.Group {
 	}
 	p := &profile{Surface: s, models: []*predictor{first}, from: s.start(first)}
 	sliders := s.sliders(first, p.from)
-	swings, _ := first.swingsOf(sliders, first.setting(p.from))
-	leading := lists.Each(swings, func(s swing) int { return s.slider.Variable })
-	leading = append(leading, lists.Keep(first.variables, func(index int) bool { return !slices.Contains(leading, index) })...)
+	leading := first.steepestFirst(sliders, first.setting(p.from))
 	if p.Sliders = sliders; len(sliders) > mostSliders {
-		p.Sliders = lists.Keep(sliders, func(s view.Slider) bool { return s.Mixed || slices.Contains(leading[:mostSliders], s.Variable) })
+		p.Sliders = lists.Keep(sliders, func(s view.Slider) bool { return isPart(s) || slices.Contains(leading[:mostSliders], s.Variable) })
 		p.notes = append(p.notes, fmt.Sprintf("It has the %d variables that move %s most.", len(p.Sliders), s.title()))
 	}
 	p.addOtherModels(use)
 
 	matters := view.Group{Title: "The runs"}
-	for _, m := range p.models {
+	for _, m := range p.models[:p.drawn] {
 		matters.Draw(m.importance(sliders, m.setting(p.from)))
 	}
 	if len(matters.Figures) > 0 {
-		matters.Title = "What matters"
-		matters.Note = "A bar is how far the fit moves as one variable crosses the range beside it, with the others held " + s.where() +
-			". Over other ranges, or from other settings, the order may differ."
+		matters.Title = "What matters " + s.where()
+		matters.Note = "A bar is how far the fit moves as one variable crosses the range beside it, with the others held there. " +
+			"Elsewhere the order may differ, and a grey variable may matter."
 		if use.Local {
-			matters.Title += " near the best settings"
 			matters.Note += " A search narrows its ranges where the response is steep, so this is not importance over all that the factors allow. A sensitivity block measures that."
 		}
 	}
@@ -76,17 +77,30 @@ func (s *Surface) Explore(use Use) []view.Group {
 	return []view.Group{p.group(), matters}
 }
 
-// Beside moves a surface that is one lone plot into the last of some groups, where that has room in its row.
+// Beside puts some surfaces after the groups of [Surface.Explore]. If the first is one lone plot, it joins the last of those.
 func Beside(explored, surfaces []view.Group) []view.Group {
-	const row = 3
 	surfaces = lists.Keep(surfaces, func(g view.Group) bool { return len(g.Figures) > 0 })
-	if len(explored) > 0 && len(surfaces) > 0 && len(surfaces[0].Figures) == 1 {
-		if host, f := &explored[len(explored)-1], surfaces[0].Figures[0]; len(host.Figures)%row > 0 {
-			f.Title, f.Caption = surfaces[0].Title, prose.JoinKnown(" ", f.Caption, surfaces[0].Note)
-			host.Figures, surfaces = append(host.Figures, f), surfaces[1:]
-		}
+	if len(explored) > 0 && len(explored[len(explored)-1].Figures) > 0 && len(surfaces) > 0 && len(surfaces[0].Figures) == 1 {
+		host, f := &explored[len(explored)-1], surfaces[0].Figures[0]
+		f.Title, f.Caption = surfaces[0].Title, prose.JoinKnown(" ", f.Caption, surfaces[0].Note)
+		host.Figures, surfaces = append(host.Figures, f), surfaces[1:]
 	}
 	return slices.Concat(explored, surfaces)
+}
+
+// steepestFirst orders a model's variables by their swings over equal shares of their declared ranges, since a search
+// narrows those that matter most.
+func (p *predictor) steepestFirst(sliders []view.Slider, start []float64) []int {
+	slope := make([]float64, len(p.Study.Variables))
+	swings, _ := p.swingsOf(sliders, start)
+	for _, s := range swings {
+		v, stops := &p.Study.Variables[s.slider.Variable], s.slider.Stops
+		slope[s.slider.Variable] = s.size
+		if share := (v.Warp(stops[len(stops)-1]) - v.Warp(stops[0])) / (v.Warp(v.High) - v.Warp(v.Low)); p.Local && !v.Qualitative() && share > 0 {
+			slope[s.slider.Variable] /= share
+		}
+	}
+	return slices.SortedStableFunc(slices.Values(p.variables), func(a, b int) int { return cmp.Compare(float32(slope[b]), float32(slope[a])) })
 }
 
 // addOtherModels takes each other quantity whose model reads every factor that has a slider, and was made for near the start.
@@ -104,7 +118,7 @@ func (p *profile) addOtherModels(use Use) {
 		if err != nil || slices.ContainsFunc(p.Sliders, unread) || m.isStatistic() && m.forecast(p.from).Doubt == result.FarFromBest {
 			continue
 		}
-		if len(p.models) == view.MostPanels || (len(p.models)+1)*len(p.Sliders) > mostProfiles {
+		if len(p.models) == view.MostPanels {
 			left = append(left, quantity)
 		} else {
 			p.models = append(p.models, m)
@@ -112,6 +126,7 @@ func (p *profile) addOtherModels(use Use) {
 	}
 	p.notes = append(p.notes, prose.IfKnown("There is no room for %s.", prose.List(left, "or")))
 	slices.SortStableFunc(p.models, func(a, b *predictor) int { return a.precedence() - b.precedence() })
+	p.drawn = max(min(len(p.models), mostProfiles/max(len(p.Sliders), 1)), 1)
 }
 
 // precedence puts the procedure's own response first.
@@ -130,8 +145,17 @@ func (p *profile) group() view.Group {
 	for _, slider := range p.Sliders {
 		g.Figures = append(g.Figures, slider.Figures...)
 	}
+	fits := p.embed()
+	if !fits && p.drawn < len(p.models) {
+		p.models = p.models[:p.drawn]
+		p.notes = append(p.notes, "There is no room for the other models.")
+		fits = p.embed()
+	}
 	p.read()
-	if !p.embed() {
+	if p.drawn < len(p.models) {
+		p.notes = append(p.notes, fmt.Sprintf("There is room for the curves of only %d of the %d models.", p.drawn, len(p.models)))
+	}
+	if !fits {
 		p.Models = nil
 		p.notes = append(p.notes, "The model is too large for this page, so the settings cannot be moved. The command studyrun predict answers for any others.")
 	}
@@ -159,12 +183,22 @@ func (p *profile) caveats() (caveats []string) {
 	default:
 		say("The ranges are the search's last region.", local)
 	}
-	say("As one part of the mixture moves, the others keep their proportions.", slices.ContainsFunc(p.Sliders, func(s view.Slider) bool { return s.Mixed }))
-	say("A variable that the runs tie to others stays where it is.", p.tied() && !slices.ContainsFunc(p.Sliders, func(s view.Slider) bool { return s.Mixed }))
-	say("Shaded settings break a constraint.", slices.ContainsFunc(p.limits.all, func(c spec.Constraint) bool { return !isEquation(c) }))
+	say("The sliders span the runs, which pass the ranges within which the best was sought.", p.isBest && !p.models[0].Local && slices.ContainsFunc(p.Sliders, p.passesRange))
+	bound, weights := p.equations()
+	say("As one part of the mixture or equation moves, the others make room in proportion.", slices.ContainsFunc(p.Sliders, isPart))
+	say("A variable that an equation ties to others has no slider.", slices.ContainsFunc(p.indices(), func(index int) bool { return bound[index] && weights[index] == 0 }))
+	say(prose.IfKnown("No model is stored for %s, so the best settings may seem worse than others.", p.limits.unfitted()), true)
+	say("Shaded settings break a constraint.", slices.ContainsFunc(p.limits.all, func(c spec.Constraint) bool { return !isEquation(c) && !math.IsNaN(p.limits.fitted(c, p.from)) }))
 	say("The model does not fit the runs, so do not trust it.", p.models[0].Lacking)
+	say("The lack of fit is significant, and the intervals do not allow for it.", !p.models[0].Lacking && p.Number("lack_of_fit_p") < lackOfFitLevel)
 	say("Some terms are aliased. The curves take them to be 0, and the intervals do not allow for them.", some(func(m *predictor) bool { return m.aliased != nil }))
 	return caveats
+}
+
+func (p *profile) passesRange(s view.Slider) bool {
+	v := &p.Study.Variables[s.Variable]
+	declared := chart.Over(v.Low, v.High)
+	return !v.Noise && !s.Choice && !declared.Flat() && !(declared.Holds(s.Stops[0]) && declared.Holds(s.Stops[len(s.Stops)-1]))
 }
 
 // places are the stops that a curve goes through: some evenly spaced, and that of the start.
@@ -185,7 +219,7 @@ func (p *profile) draw(small bool) bool {
 		p.Samples = coarseSamples
 	}
 	barred := lists.Each(p.Sliders, p.barred)
-	for at, m := range p.models {
+	for at, m := range p.models[:p.drawn] {
 		curves := lists.Each(p.Sliders, func(slider view.Slider) curve { return p.curveOf(m, slider) })
 		_, y := chart.Extent(lists.Each(curves, func(c curve) []chart.Point { return slices.Concat(c.value, c.low, c.high) })...)
 		if at == 0 && y.Flat() {
@@ -209,10 +243,16 @@ func (p *profile) draw(small bool) bool {
 				c.Dots("large ink", here)
 			}
 			slider.Frames = append(slider.Frames, frame)
-			slider.Figures = append(slider.Figures, view.Figure{Chart: c, Title: m.Text("quantity") + " along " + declared.Name, X: slider.Title, Y: m.title()})
+			slider.Figures = append(slider.Figures, view.Figure{Chart: c, Title: m.Text("quantity") + " along " + declared.Name, X: slider.Title, Y: m.title(), Key: keysTo(c)})
 		}
 	}
 	return true
+}
+
+// keysTo explains the marks of a profile that stands alone.
+func keysTo(c *chart.Chart) []view.Key {
+	keys := []view.Key{{Class: "interval", Text: "95% interval"}, {Class: "line c0 thin", Text: "95% interval"}, {Class: "barred", Text: "breaks a constraint"}, view.BestKey}
+	return lists.Keep(keys, func(k view.Key) bool { return slices.ContainsFunc(c.Shapes, func(s chart.Shape) bool { return s.Class == k.Class }) })
 }
 
 func (p *profile) curveOf(m *predictor, slider view.Slider) (c curve) {
@@ -254,6 +294,7 @@ func (p *profile) read() {
 		p.Readings = append(p.Readings, view.Tile{Label: m.title(), Value: view.Within(f.Value, (f.High-f.Low)/2), Outcome: true,
 			Note: prose.IfKnown("95% interval %s", view.Span(f.Low, f.High))})
 	}
-	broken := lists.Keep(p.limits.all, func(c spec.Constraint) bool { return p.limits.fitted(c, p.from) > 0 && !(isEquation(c) && p.tied()) })
-	p.Warning = prose.IfKnown("These settings break %s.", prose.List(lists.Each(broken, func(c spec.Constraint) string { return strconv.Quote(c.Name) }), "and"))
+	p.Warning = prose.IfKnown("These settings break %s.", p.limits.named(func(c spec.Constraint) bool {
+		return p.limits.fitted(c, p.from) > 0 && !(isEquation(c) && p.tied())
+	}))
 }

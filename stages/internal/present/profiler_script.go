@@ -22,6 +22,7 @@ const mostScriptTerms = 400
 
 // embed fills in all that the report's script needs, and reports whether that fits the page. The models go in whole or not at all.
 func (p *profile) embed() bool {
+	p.Constraints, p.Models, p.Settings = nil, nil, nil
 	p.Start, p.AtBest, p.Apart = lists.Each(p.from, procedure.Known), p.isBest, mostApart
 	p.Variables = lists.Each(p.Study.Variables, func(v spec.Variable) view.ProfiledVariable {
 		if v.Noise {

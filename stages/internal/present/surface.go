@@ -57,7 +57,7 @@ func (f *Metamodel) surface(best result.Point, runs, region, reach view.Rows) *S
 			}
 		}
 		window := chart.Over(f.coding.Natural(v, -1), f.coding.Natural(v, 1), s.focus[v])
-		if declared := f.Variable(f.name(v)); f.IsKriging() && f.levels(v) == nil { // a search's region may pass a bound
+		if declared := f.Variable(f.name(v)); (f.IsKriging() || f.Procedure.Optimize != nil && !declared.Noise) && f.levels(v) == nil { // a search's region may pass a bound
 			window = chart.Over(declared.Clamp(window.Low), declared.Clamp(window.High))
 		}
 		window.Log, window.Whole = f.coding.Logarithmic(v), f.IsWhole(f.name(v))
@@ -87,23 +87,50 @@ func (s *Surface) where() string {
 	return "at the centre of the region"
 }
 
-// contours shows the surface over each pair of the three factors that matter most.
-func (s *Surface) contours() view.Group {
-	g := view.Group{Title: "The surface of " + s.title()}
-	factors := lists.First(s.ranked(quantitativeFactor), 3)
-	slices.Sort(factors)
-	var pairs [][2]int
+// plane is the surface over two factors, through a point.
+type plane struct {
+	title string
+	x     []float64
+	a, b  int
+	field chart.Field
+	runs  view.Rows
+}
+
+func (s *Surface) planeAt(x []float64, a, b int) plane {
+	return plane{s.name(a) + " and " + s.name(b), x, a, b, s.sample(x, a, b, s.At), s.runs}
+}
+
+// shades chooses contour levels that serve all of some planes.
+func (s *Surface) shades(planes ...plane) []chart.Tick {
+	return chart.Levels(!s.scale.Identity(), lists.Each(planes, func(p plane) chart.Field { return p.field })...)
+}
+
+// pairs has a plane for each pair of the few factors that matter most.
+func (s *Surface) pairs(most int) (planes []plane) {
+	factors := slices.Sorted(slices.Values(lists.First(s.ranked(quantitativeFactor), most)))
 	for i, a := range factors {
 		for _, b := range factors[i+1:] {
-			pairs = append(pairs, [2]int{a, b})
+			planes = append(planes, s.planeAt(s.focus, a, b))
 		}
 	}
-	fields := lists.Each(pairs, func(pair [2]int) chart.Field { return s.field(s.focus, pair[0], pair[1]) })
-	levels := chart.Levels(!s.scale.Identity(), fields...)
-	for i, pair := range pairs {
-		f := s.panel(fields[i], levels, s.focus, pair[0], pair[1], s.runs)
-		f.Title = s.name(pair[0]) + " and " + s.name(pair[1])
-		g.Draw(f)
+	return planes
+}
+
+// Glimpse is the surface over the two factors that matter most, or along the only one.
+func (s *Surface) Glimpse() (f view.Figure) {
+	if pair := s.pairs(2); len(pair) > 0 {
+		f = s.panel(pair[0], s.shades(pair...))
+	} else if len(s.model.Variables) == 1 {
+		f = s.line()
+	}
+	f.Title = "The surface of " + s.title()
+	return f
+}
+
+func (s *Surface) contours(pairs []plane, levels []chart.Tick) view.Group {
+	g := view.Group{Title: "The surface of " + s.title()}
+	for _, pair := range pairs {
+		g.Draw(s.panel(pair, levels))
 	}
 	if len(s.model.Variables) > 2 {
 		g.Note = "The variables that a panel does not show are held " + s.where() + ", so its runs may differ in those."
@@ -121,8 +148,6 @@ func (s *Surface) contours() view.Group {
 	return g
 }
 
-func (s *Surface) field(x []float64, a, b int) chart.Field { return s.sample(x, a, b, s.At) }
-
 func (s *Surface) sample(x []float64, a, b int, height func(x []float64) float64) chart.Field {
 	x = slices.Clone(x)
 	return chart.Sample(s.windows[a].Padded(), s.windows[b].Padded(), func(p chart.Point) float64 {
@@ -131,13 +156,17 @@ func (s *Surface) sample(x []float64, a, b int, height func(x []float64) float64
 	})
 }
 
-// panel draws a field, lighter where it is better, with the runs and the best point if that is x.
-func (s *Surface) panel(field chart.Field, levels []chart.Tick, x []float64, a, b int, runs view.Rows) view.Figure {
+// panel draws a field, lighter where it is better, with the runs and the best point if it is in the plane.
+func (s *Surface) panel(p plane, levels []chart.Tick) view.Figure {
+	field, x, a, b := p.field, p.x, p.a, p.b
 	if len(levels) == 0 {
 		return view.Figure{}
 	}
 	c, legend := chart.Contours(field, levels, s.Text("goal") == string(spec.Maximize))
-	f := view.Figure{Chart: c, X: s.VariableTitle(s.name(a)), Y: s.VariableTitle(s.name(b)), Key: []view.Key{{Class: "dots ink", Text: "runs"}}, Scale: s.title(), Legend: legend}
+	f := view.Figure{Chart: c, Title: p.title, X: s.VariableTitle(s.name(a)), Y: s.VariableTitle(s.name(b)), Key: []view.Key{{Class: "dots ink", Text: "runs"}}, Scale: s.title(), Legend: legend}
+	if span := field.Span(); !slices.ContainsFunc(levels, func(t chart.Tick) bool { return span.Low < t.Value && t.Value < span.High }) {
+		f.Caption = prose.IfKnown("Here the fit goes only from %s.", view.Span(span.Low, span.High))
+	}
 	if s.Text("goal") == string(spec.OnTarget) && c.Contour("c1", field, s.Number("target")) {
 		f.Key = append(f.Key, view.Key{Class: "line c1", Text: "on target"})
 	}
@@ -148,7 +177,7 @@ func (s *Surface) panel(field chart.Field, levels []chart.Tick, x []float64, a, 
 		c.Area("confidence", hull...)
 		f.Key = append(f.Key, view.Key{Class: "confidence", Text: "95% confidence region"})
 	}
-	s.drawRuns(&f, runs, project)
+	s.drawRuns(&f, p.runs, project)
 	if marked {
 		c.Diamond(chart.Point{X: x[a], Y: x[b]})
 		f.Key = append(f.Key, view.BestKey)
@@ -177,7 +206,19 @@ func crowded(points []chart.Point) bool {
 
 // ByLevel shows the two factors that matter most at each combination of levels, on one scale.
 func (s *Surface) ByLevel() view.Group {
+	planes := s.atEachLevel()
+	return s.levelGroup(planes, s.shades(planes...))
+}
+
+func (s *Surface) levelGroup(planes []plane, levels []chart.Tick) view.Group {
 	g := view.Group{Title: "The surface at each level", Note: "All panels share one scale. The rest is held " + s.where() + "."}
+	for _, p := range planes {
+		g.Draw(s.panel(p, levels))
+	}
+	return g
+}
+
+func (s *Surface) atEachLevel() (planes []plane) {
 	factors := lists.First(s.ranked(quantitativeFactor), 2)
 	slices.Sort(factors)
 	combinations, varied := [][]float64{s.focus}, []int{}
@@ -194,30 +235,29 @@ func (s *Surface) ByLevel() view.Group {
 		combinations, varied = more, append(varied, v)
 	}
 	if len(factors) < 2 || len(varied) == 0 {
-		return g
+		return nil
 	}
-	fields := lists.Each(combinations, func(x []float64) chart.Field { return s.field(x, factors[0], factors[1]) })
-	levels := chart.Levels(!s.scale.Identity(), fields...)
-	for i, x := range combinations {
+	for _, x := range combinations {
 		runs := lists.Keep(s.runs, func(r view.Row) bool {
 			return !slices.ContainsFunc(varied, func(v int) bool { return s.read(r, v) != x[v] })
 		})
-		if f := s.panel(fields[i], levels, x, factors[0], factors[1], runs); len(runs) > 0 {
-			f.Title = s.spell(x, varied...)
-			g.Draw(f)
+		if len(runs) > 0 {
+			p := s.planeAt(x, factors[0], factors[1])
+			p.title, p.runs = s.spell(x, varied...), runs
+			planes = append(planes, p)
 		}
 	}
-	return g
+	return planes
 }
 
-// Groups are the views of the surface itself. Its slices are in the profiler.
+// Groups are the views of the surface itself, all on one scale. Its slices are in the profiler.
 func (s *Surface) Groups() []view.Group {
-	contours := s.contours()
+	pairs, byLevel := s.pairs(3), s.atEachLevel()
+	shades := s.shades(slices.Concat(pairs, byLevel)...)
+	contours, levels := s.contours(pairs, shades), s.levelGroup(byLevel, shades)
 	if len(s.model.Variables) == 1 {
 		contours.Draw(s.line())
-		return []view.Group{contours}
 	}
-	levels := s.ByLevel()
 	if len(levels.Figures) > 0 && len(contours.Figures) == 1 { // which is one of the levels
 		levels.Title, levels.Note = contours.Title+" at each level", prose.JoinKnown(" ", levels.Note, s.limits.note())
 		contours = view.Group{}
