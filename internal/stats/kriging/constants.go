@@ -10,7 +10,8 @@ const (
 	coldSteps  = 30
 	warmSteps  = 8
 	roughSteps = 12
-	roughStart = 2 // how much rougher a second start is, as a log
+	roughStart = 2   // how much rougher a second start is, as a log
+	quietStart = -20 // the log variance of the noise, in a start with none
 
 	// The roughest fit that the runs allow.
 	loudNoise        = 0.02 // as a variance, in standardised units

@@ -89,3 +89,26 @@ func TestAFitThatLeavesTheRangeOfTheRunsStrays(t *testing.T) {
 		t.Error("a negative mean of positive runs does not stray")
 	}
 }
+
+// The fit starts from one that took a ripple for noise.
+func TestRunsThatRepeatExactlyShowNoNoise(t *testing.T) {
+	r, axes := rand.New(rand.NewPCG(1, 0)), line(0, 1)
+	ripple := func(x float64) float64 { return x*x + 0.1*math.Sin(14*x) }
+	noisy := Fit(sampled(axes, 30, 3, func(x float64) float64 { return x*x + 0.07*r.NormFloat64() }), axes, Options{Local: true})
+	rows := sampled(axes, 25, 1, ripple)
+	m := Fit(append(rows, rows[12]), axes, Options{Local: true, Previous: noisy})
+	if x := []float64{0.13}; m.NoiseSD(x) > 1e-3 || math.Abs(m.Mean(x)-ripple(x[0])) > 0.01 {
+		t.Errorf("the sd is %.3g, and the mean %.3g for %.3g", m.NoiseSD(x), m.Mean(x), ripple(x[0]))
+	}
+}
+
+func TestAFarWorseRunAtTheCentreIsNotPassedOver(t *testing.T) {
+	r, gentle := rand.New(rand.NewPCG(1, 0)), line(0, 1)
+	rows := sampled(gentle, 8, 1, func(x float64) float64 { return -x + 0.01*r.NormFloat64() })
+	o := Options{Local: true, Worse: 1}
+	o.Previous = Fit(rows, gentle, o)
+	m := Fit(append(rows, Row{X: []float64{3}, Y: []float64{4000}}), line(3, 2), o)
+	if got := m.Mean([]float64{3}); got < 1 {
+		t.Errorf("a run gave 4000 where the fit has %.3g, which is better than the other runs", got)
+	}
+}

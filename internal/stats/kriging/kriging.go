@@ -89,11 +89,15 @@ func Fit(rows []Row, axes []Axis, o Options) *Model {
 			previous = o.Previous.parts[len(m.parts)].process
 		}
 		p := fitProcess(rows, axes, l, previous, o)
-		if previous != nil && p.strays() {
+		if previous != nil && (p.strays() || p.ignoresCentre()) {
 			p = fitProcess(rows, axes, l, nil, o)
 		}
 		if p.strays() {
 			p = fitProcess(lists.Each(rows, func(r Row) Row { return Row{X: r.X, Y: r.Y} }), axes, l, nil, o)
+		}
+		if plain := o; p.ignoresCentre() {
+			plain.Worse = 0
+			p = fitProcess(rows, axes, l, nil, plain)
 		}
 		m.parts = append(m.parts, part{p, weight})
 	}

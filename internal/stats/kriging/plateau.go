@@ -30,3 +30,20 @@ func (p *process) scatterPlateaus() {
 		}
 	}
 }
+
+// repeatsExactly reports that some setting has run twice, and that no setting's runs have ever differed.
+func repeatsExactly(rows []row) (repeated bool) {
+	for i, r := range rows {
+		runs := slices.Clone(r.Y)
+		for _, earlier := range rows[:i] {
+			if slices.Equal(earlier.X, r.X) {
+				runs = append(runs, earlier.Y[0])
+			}
+		}
+		if slices.Min(runs) != slices.Max(runs) {
+			return false
+		}
+		repeated = repeated || len(runs) > 1
+	}
+	return repeated
+}

@@ -107,6 +107,12 @@ func (p *process) strays() bool {
 	})
 }
 
+// ignoresCentre reports a fit that has passed off a far worse row at the region's very centre as a misfit. A search would stay there.
+func (p *process) ignoresCentre() bool {
+	r := p.rows[0]
+	return r.worse > 1 && squaredDistance(r.X, centerOf(p.axes), p.axes) == 0 && p.side*(p.latentAt(r.u)-p.level)/p.scale < p.side*r.mean/2
+}
+
 // groupsOf lists the rows that share streams. Any other row is a group alone.
 func groupsOf(rows []row) (groups [][]int) {
 	found := map[int]int{}
@@ -237,7 +243,8 @@ func (p *process) newton(eta []float64, reach float64) {
 }
 
 // tune maximises the posterior of the hyperparameters on the nearest rows. The likelihood can have two peaks, smooth
-// with much noise and rough with little, so a first fit tries a rough start too.
+// with much noise and rough with little, so a first fit tries a rough start too. One that finds noise where
+// no replicate shows any tries a quiet start.
 func (p *process) tune(priors []gp.Prior, cold, local bool) {
 	near := *p
 	if most := cmp.Or(p.mostTuned, tuningRows+rowsPerFactor*len(p.axes)); len(p.rows) > most { // the rest have a say too, or they would be fitted untested
@@ -259,6 +266,13 @@ func (p *process) tune(priors []gp.Prior, cold, local bool) {
 	if start[roughness] += roughStart; cold {
 		if rough, cost := gp.Rprop(start, roughSteps, priors, misfit); cost < least {
 			p.hyper, least = rough, cost
+		}
+	}
+	if p.link == identity && p.hyper[ownNoise] > quietStart/2 && repeatsExactly(p.rows) {
+		start = lists.Each(priors, gp.Prior.Mean)
+		start[ownNoise], start[sharedNoise], start[streamLevel] = quietStart, min(start[sharedNoise], quietStart), min(start[streamLevel], quietStart)
+		if quiet, cost := gp.Rprop(start, coldSteps, priors, misfit); cost < least {
+			p.hyper, least = quiet, cost
 		}
 	}
 	if local && p.link == identity && portable.Exp(p.hyper[ownNoise]) > loudNoise {
