@@ -17,7 +17,7 @@ type finalist struct {
 	basin *trustRegion
 	costs []float64 // of its fresh runs, replicate by replicate
 	rating
-	out, contradicted bool
+	rated, out, contradicted bool
 }
 
 // selectBest is the last stage. It replicates the leader's best setting beside those that may be better, and
@@ -42,6 +42,7 @@ func (s *searcher) selectBest() (*Answer, error) {
 			return nil, err
 		}
 		s.reserve -= room
+		finalists = s.withFallback(finalists, leader)
 	}
 	return s.conclude(s.winner(finalists), finalists), nil
 }
@@ -76,24 +77,46 @@ func (s *searcher) finalists(leader *trustRegion) []*finalist {
 	if earlier.most.beats(leader.rating()) {
 		add(earlier.x, nil)
 	}
-	var lucky []float64
-	least := leader.rating()
-	for _, o := range s.observations {
-		r := s.rateObserved(o)
-		if !r.beats(least) {
-			continue
-		}
-		if r.cost += s.Rules.LuckErrors * leader.noise(leader.weights, leader.at(o.X)) / math.Sqrt(float64(len(o.Y[0]))); r.beats(least) {
-			lucky, least = o.X, r
-		}
-	}
-	if lucky != nil {
+	if lucky, _ := s.luckyRun(leader, leader.rating()); lucky != nil {
 		add(lucky, nil)
 	}
 	if !s.startIsWorse(leader) {
 		add(s.Start.Center, nil)
 	}
 	return all
+}
+
+// luckyRun is the setting whose own runs beat a bar by most, after an allowance for luck, or nil.
+func (s *searcher) luckyRun(leader *trustRegion, bar rating) (x []float64, r rating) {
+	for _, o := range s.observations {
+		r := s.rateObserved(o)
+		if !r.beats(bar) {
+			continue
+		}
+		if r.cost += s.Rules.LuckErrors * leader.noise(leader.weights, leader.at(o.X)) / math.Sqrt(float64(len(o.Y[0]))); r.beats(bar) {
+			x, bar = o.X, r
+		}
+	}
+	return x, bar
+}
+
+// withFallback adds the best run so far, where fresh runs show that the models flattered the best finalist and that run is better.
+func (s *searcher) withFallback(finalists []*finalist, leader *trustRegion) []*finalist {
+	best := bestOf(finalists)
+	if !best.contradicted {
+		return finalists
+	}
+	x, r := s.luckyRun(leader, best.rating)
+	if x == nil {
+		return finalists
+	}
+	x, ok := s.Allowed(x, leader.box.Half)
+	if !ok || slices.ContainsFunc(finalists, func(f *finalist) bool { return slices.Equal(f.x, x) }) {
+		return finalists
+	}
+	f := &finalist{x: x, basin: leader, rating: r, rated: true}
+	f.refit()
+	return append(finalists, f)
 }
 
 // startIsWorse judges by the start's own runs, which no faulty model can spoil, or without any by the leader's models.
@@ -126,15 +149,8 @@ func (s *searcher) replicate(running []*finalist, room int) error {
 		for replicate := range made[i].Y[0] {
 			f.costs = append(f.costs, s.Cost(f.x, lists.Each(made[i].Y, func(y []float64) float64 { return y[replicate] })))
 		}
-		if f.basin.box.Reach(f.x) > 1 { // it needs models of its own
-			own := *f.basin
-			own.box, own.surrogate = s.regionAbout(f.x), &surrogate{searcher: s}
-			f.basin = &own
-		}
-		if f.basin.on != len(s.observations) {
-			s.refit(f.basin)
-		}
-		f.rating = f.basin.rateSafely(f.basin.at(f.x))
+		f.refit()
+		f.rating, f.rated = f.basin.rateSafely(f.basin.at(f.x)), true
 		f.trustOwnRuns()
 		if failed(made[i]) && len(f.costs) > 1 {
 			f.rating = worst
@@ -144,6 +160,19 @@ func (s *searcher) replicate(running []*finalist, room int) error {
 		f.out = slices.ContainsFunc(running, func(other *finalist) bool { return other.excess <= f.excess && s.clearlyBeats(other, f) })
 	}
 	return nil
+}
+
+// refit brings a finalist's models up to date. One outside its basin's region needs models of its own.
+func (f *finalist) refit() {
+	s := f.basin.searcher
+	if f.basin.box.Reach(f.x) > 1 {
+		own := *f.basin
+		own.box, own.surrogate = s.regionAbout(f.x), &surrogate{searcher: s}
+		f.basin = &own
+	}
+	if f.basin.on != len(s.observations) {
+		s.refit(f.basin)
+	}
 }
 
 // clearlyBeats is a paired test on the fresh runs. They may be few, or have missed a rare event, so the noise that the
@@ -176,13 +205,18 @@ func (f *finalist) unseenVariance() float64 {
 	return math.Max(modelled-2*orZero(seen), modelled*math.Min(4/float64(len(f.costs)), 1))
 }
 
-func (s *searcher) winner(finalists []*finalist) *finalist {
+func bestOf(finalists []*finalist) *finalist {
 	best := finalists[0]
 	for _, f := range finalists[1:] {
-		if len(f.costs) > 0 && !f.out && (best.out || f.beats(best.rating)) {
+		if f.rated && !f.out && (best.out || f.beats(best.rating)) {
 			best = f
 		}
 	}
+	return best
+}
+
+func (s *searcher) winner(finalists []*finalist) *finalist {
+	best := bestOf(finalists)
 	d := Decision{"keep", "best_of_finalists", float64(len(finalists)), math.NaN(), "No other setting that was tried can be as good as the fit's best."}
 	if best != finalists[0] {
 		d.Action, d.Reason = "switch", fmt.Sprintf("Of %d finalists, fresh runs favour another than the fit's best.", len(finalists))
@@ -217,7 +251,7 @@ func (s *searcher) conclude(winner *finalist, finalists []*finalist) *Answer {
 		a.Stop = OutOfRuns
 	}
 	a.NoGain = a.Stop == OutOfRuns && a.Gain > s.Rules.SlightGain*s.gained(t) && s.levelWithStart(t)
-	a.Unsettled = a.Gain > s.Rules.UnsettledGain*s.gained(t) || a.NoGain || finalists[0].out || winner.contradicted
+	a.Unsettled = a.Gain > s.Rules.UnsettledGain*s.gained(t) || a.NoGain || finalists[0].out || finalists[0].contradicted || winner.contradicted
 	a.Position = Position{t.box, s.regions, t.models}
 	s.lab.Stand(a.Position)
 	a.Others, a.Unsearched = s.otherBasins(t), s.unsearchedLevels(t.best.x)

@@ -58,6 +58,26 @@ func TestSelectionUndoesALastStepOverAWall(t *testing.T) {
 	}
 }
 
+// The model's best is a short step from the runs, so it is the only finalist, and no run has met the spike there.
+func TestSelectionFallsBackOnTheBestRun(t *testing.T) {
+	spiked := func(x []float64) float64 {
+		if math.Abs(x[0]-0.6) < 0.05 {
+			return 50
+		}
+		return square(x[0] - 0.6)
+	}
+	p := cube(1, 5)
+	p.Budget = 200
+	region := fitted(p, noisy(spiked, 0.001), grid(1, 5, 1), 2)
+	if n := len(region.finalists(region)); n != 1 || spiked(region.best.x) < 50 {
+		t.Fatalf("%d finalists and the step to %v test nothing", n, region.best.x)
+	}
+	a, err := region.selectBest()
+	if wantNear(t, a.Box.Center, 0.01, 0.5); err != nil || !a.Unsettled {
+		t.Errorf("error %v, unsettled %v", err, a.Unsettled)
+	}
+}
+
 func TestAGainWithinTheNoiseIsNotClaimed(t *testing.T) {
 	for want, least := range map[bool]float64{true: 0.05, false: 0.8} {
 		region := fitted(cube(1, 5), noisy(func(x []float64) float64 { return square(x[0] - least) }, 0.3), grid(1, 9, 1.5), 10)
