@@ -144,7 +144,10 @@ func (m *meter) outlook(p engine.Progress) (text string) {
 	if elapsed := m.now().Sub(m.started); p.Simulated > 0 && elapsed >= time.Second {
 		runsLeft := m.plan.Runs.Most - p.Simulated - p.Reused
 		if left := elapsed.Seconds() / float64(p.Simulated) * float64(runsLeft); left >= 1 {
-			text = ", " + roughly(left) + " left"
+			if text = ", "; m.plan.Runs.Least < m.plan.Runs.Most {
+				text = ", up to "
+			}
+			text += roughly(left) + " left"
 		}
 	}
 	if p.Best != "" {

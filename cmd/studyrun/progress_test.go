@@ -28,7 +28,7 @@ func progressOf(columns func() int) string {
 }
 
 func TestPipedProgressIsAFewPlainLines(t *testing.T) {
-	const want = "y descent: 4 of up to 12 runs\ny descent: 6 of up to 12 runs, 2 min left\nBell\\u0007.\n"
+	const want = "y descent: 4 of up to 12 runs\ny descent: 6 of up to 12 runs, up to 2 min left\nBell\\u0007.\n"
 	if got := progressOf(nil); got != want {
 		t.Errorf("got %q", got)
 	}
@@ -36,10 +36,10 @@ func TestPipedProgressIsAFewPlainLines(t *testing.T) {
 
 func TestTerminalProgressIsOneLineThatFits(t *testing.T) {
 	blank := func(n int) string { return "\r" + strings.Repeat(" ", n) + "\r" }
-	const sixth = "\ry descent: 6/12 runs, 2 min left"
-	want := "\ry pilot: 4/12 runs\ry descent: 4/12 runs\ry descent: 5/12 runs, 2 min left" + sixth +
-		blank(32) + "Bell\\u0007.\n" + sixth + "\ry descent: 7/12 runs, 2 min left; best \\u" + blank(41)
-	if got := progressOf(func() int { return 42 }); got != want {
+	const sixth = "\ry descent: 6/12 runs, up to 2 min left"
+	want := "\ry pilot: 4/12 runs\ry descent: 4/12 runs\ry descent: 5/12 runs, up to 2 min left" + sixth +
+		blank(38) + "Bell\\u0007.\n" + sixth + "\ry descent: 7/12 runs, up to 2 min left; best \\u" + blank(47)
+	if got := progressOf(func() int { return 48 }); got != want {
 		t.Errorf("got %q", got)
 	}
 }
