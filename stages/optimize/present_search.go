@@ -66,7 +66,7 @@ func (p presenter) path(a, b string) view.Figure {
 	}
 	f := view.Figure{Chart: c, Title: "Path through " + prose.Count(p.result.Regions, "region"),
 		X: p.VariableTitle(a), Y: p.VariableTitle(b), Caption: caption,
-		Key: []view.Key{{Class: "dots large ink", Text: "centre of the first region"}, {Class: "line c0", Text: "path"}, view.BestKey, {Class: "region", Text: "regions"}, view.RunsKey}}
+		Key: []view.Key{{Class: "dots large ink", Text: "start of the path"}, {Class: "line c0", Text: "path"}, view.BestKey, {Class: "region", Text: "regions"}, view.RunsKey}}
 	c.Dots("run", meeting.Settings(a, b)...)
 	present.MarkBreaking(&f, breaking.Settings(a, b))
 	c.Line("c0", way...)

@@ -25,7 +25,7 @@ func (q Quantity) Confirmation(check *result.Validation, over string) (outcome, 
 	case difference == "" || max(check.DifferenceHigh, -check.DifferenceLow) < 1e-6*max(check.Mean, -check.Mean):
 		return outcome, ""
 	case check.DifferenceLow <= 0 && 0 <= check.DifferenceHigh:
-		return outcome, "That agrees with the fit: predicted minus simulated is " + difference + ". " + unseen
+		return outcome, "That mean agrees with the fit: predicted minus simulated is " + difference + ". " + unseen
 	}
 	return outcome, "The fit is off there, so trust the fresh runs: predicted minus simulated is " + difference + ". " + unseen
 }
