@@ -44,6 +44,9 @@ func (s *searcher) selectBest() (*Answer, error) {
 		s.reserve -= room
 		finalists = s.withFallback(finalists, leader)
 	}
+	for _, f := range finalists {
+		f.regainMargins()
+	}
 	return s.conclude(s.winner(finalists), finalists), nil
 }
 
@@ -205,6 +208,26 @@ func (f *finalist) unseenVariance() float64 {
 	return math.Max(modelled-2*orZero(seen), modelled*math.Min(4/float64(len(f.costs)), 1))
 }
 
+// regainMargins moves a finalist that fresh runs have left just short of its margins, or any safe setting would beat it.
+func (f *finalist) regainMargins() {
+	if f.out || f.contradicted || !(f.excess > 0) || f.rating == worst {
+		return
+	}
+	t, fit := *f.basin, *f.basin.surrogate
+	fit.margins, fit.slack = slices.Clone(fit.margins), slices.Clone(fit.slack)
+	t.surrogate = &fit
+	if t.stepShort(f.x); t.rateSafely(t.best).excess == 0 {
+		f.x, f.basin, f.rating = t.best.x, &t, t.rateSafely(t.best)
+	}
+}
+
+// stepShort settles on the best setting within half a region of another.
+func (t *trustRegion) stepShort(from []float64) {
+	t.box = t.box.At(from).Scaled(0.5)
+	t.box = t.box.At(t.stepFrom(from)).Scaled(2)
+	t.settle()
+}
+
 func bestOf(finalists []*finalist) *finalist {
 	best := finalists[0]
 	for _, f := range finalists[1:] {
@@ -230,12 +253,11 @@ func (s *searcher) winner(finalists []*finalist) *finalist {
 // conclude reads the winner's models, and says what the runs support.
 func (s *searcher) conclude(winner *finalist, finalists []*finalist) *Answer {
 	t := winner.basin
-	t.box = t.box.At(winner.x)
-	if len(s.Constraints) > 0 { // the selection's runs have moved the fitted limits
-		t.box = t.box.Scaled(0.5)
-		t.box = t.box.At(t.stepFrom(winner.x)).Scaled(2)
+	if t.box = t.box.At(winner.x); len(s.Constraints) > 0 { // the selection's runs have moved the fitted limits
+		t.stepShort(winner.x)
+	} else {
+		t.settle()
 	}
-	t.settle()
 	t.outlook = t.survey()
 	a := &Answer{Stop: s.stop, Gain: float64(s.Rules.GainOverChallengers * t.outlook.gain), Floor: s.floor(t), Assured: t.assured(), Shared: s.shared}
 	switch {

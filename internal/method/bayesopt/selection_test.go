@@ -2,6 +2,7 @@ package bayesopt
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -76,6 +77,22 @@ func TestSelectionFallsBackOnTheBestRun(t *testing.T) {
 	if wantNear(t, a.Box.Center, 0.01, 0.5); err != nil || !a.Unsettled {
 		t.Errorf("error %v, unsettled %v", err, a.Unsettled)
 	}
+}
+
+func TestAFinalistJustShortOfItsMarginStepsBackAndWins(t *testing.T) {
+	p := cube(1, 5)
+	p.Worse, p.Constraints = []float64{1, 1}, []Constraint{{Excess: func(_, means []float64) float64 { return means[1] - 0.25 }, MostMargin: math.Inf(1)}}
+	region := fitted(p, &bench{outputs: func(x []float64, stream *rand.Rand) []float64 {
+		return []float64{square(x[0] - 1), x[0] + 0.05*stream.NormFloat64()}
+	}}, grid(1, 9, 1), 6)
+	finalists := lists.Each([]float64{0.26, -0.5}, func(x float64) *finalist {
+		return &finalist{x: []float64{x}, basin: region, rating: region.rateSafely(region.at([]float64{x})), rated: true}
+	})
+	if bestOf(finalists) != finalists[1] {
+		t.Fatal("the first finalist is safe, which tests nothing")
+	}
+	finalists[0].regainMargins()
+	wantNear(t, bestOf(finalists).x, 0.02, 0.235)
 }
 
 func TestAGainWithinTheNoiseIsNotClaimed(t *testing.T) {
