@@ -252,7 +252,9 @@ func (p *profile) draw(small bool) bool {
 // keysTo explains the marks of a profile that stands alone.
 func keysTo(c *chart.Chart) []view.Key {
 	keys := []view.Key{{Class: "interval", Text: "95% interval"}, {Class: "line c0 thin", Text: "95% interval"}, {Class: "barred", Text: "breaks a constraint"}, view.BestKey}
-	return lists.Keep(keys, func(k view.Key) bool { return slices.ContainsFunc(c.Shapes, func(s chart.Shape) bool { return s.Class == k.Class }) })
+	return lists.Keep(keys, func(k view.Key) bool {
+		return slices.ContainsFunc(c.Shapes, func(s chart.Shape) bool { return s.Class == k.Class })
+	})
 }
 
 func (p *profile) curveOf(m *predictor, slider view.Slider) (c curve) {
