@@ -21,6 +21,7 @@ var families = []family{
 	{"bowl", bowl}, {"wells", wells(4, 4)}, {"sparse_wells", wells(15, 4)}, {"crease", crease}, {"levels", levels}, {"cliff", cliff},
 	{"newsvendor", newsvendor}, {"durations", durations}, {"rare_cost", rareCost}, {"failures", failures}, {"chance", chance},
 	{"tandem_queue", tandemQueue}, {"loss_system", lossSystem}, {"network", network}, {"trading", trading}, {"heavy_tails", heavyTails},
+	{"penalty", penalty}, {"decades", decades},
 }
 
 // generator writes one problem as a study. Its outputs are the noisy y, and the regret and any excess without noise.
@@ -112,6 +113,34 @@ func heavyTails(g *generator) {
 	noise := []string{fmt.Sprintf("normal(0, 1) / sqrt(gamma(%v, %v))", df/2, 2/df), "exp(normal(0, 1.3))"}[g.IntN(2)]
 	g.budget, g.inside = 60*len(terms), `streams = "independent"`
 	g.formula(fmt.Sprintf("%s + %v * %s", sum(terms), start*g.between(0.1, 0.3), noise), sum(terms), start, 0)
+}
+
+// scatteredBowl is a quadratic in 2 to 5 factors between 0 and 10, with its value at the centre.
+func (g *generator) scatteredBowl() (mean string, start float64) {
+	var terms []string
+	for range 2 + g.IntN(4) {
+		at, weight := 5+math.Copysign(g.between(1, 3.5), g.between(-1, 1)), g.between(0.5, 2)
+		terms = append(terms, fmt.Sprintf("%v * pow(%s - %v, 2)", weight, g.factor("min = 0;max = 10"), at))
+		g.optimum, start = append(g.optimum, at), start+weight*(at-5)*(at-5)
+	}
+	g.budget = 60 + 30*len(terms)
+	return sum(terms), start
+}
+
+// penalty is a bowl whose simulator gives 10³ to 10⁹ from a little beyond the optimum.
+func penalty(g *generator) {
+	bowl, start := g.scatteredBowl()
+	beyond := fmt.Sprintf("%v * (factor.x0 - %v) + %v * (factor.x1 - %v)", g.optimum[0]-5, g.optimum[0], g.optimum[1]-5, g.optimum[1])
+	g.additive(fmt.Sprintf("(%s > %v ? %v : %s)", beyond, g.between(0.5, 4), math.Pow(10, g.between(3, 9)), bowl), 0.02*start, start, 0)
+}
+
+// decades is the exponential of a bowl, with noise in proportion. It falls 3 to 30 times from the start, and rises by many decades.
+func decades(g *generator) {
+	bowl, start := g.scatteredBowl()
+	fall := g.between(1.1, 3.4)
+	mean := fmt.Sprintf("exp(%v * %s)", fall/start, bowl)
+	g.inside = `streams = "independent"`
+	g.formula(mean+" * gamma(50, 0.02)", mean, math.Exp(fall), 1)
 }
 
 // wells hides four Gaussian wells in a plain. Only some of the factors matter. The wells do not add, so the deepest is exact.

@@ -36,6 +36,13 @@ type Kriging struct {
 	GainOverChallengers           float64 // on a quadratic, knowing the optimum gains this many times the best challengers' expected improvement
 	LeastGainedParts              float64 // the gain so far counts as at least this part of the change across a region
 
+	// The ceiling. Heights are in spreads of the first settings.
+	OffScale             float64 // times the median's distance from the best, from which a setting calls for one
+	OnScale              float64 // the height up to which a setting has done well
+	Ceiling, CeilingBend float64 // its least height, and the b in b·ln(1 + h/b), to which a height h above it is drawn in
+	OffScaleRepeats      int     // the most settings of a batch that run again, to tell them from chance
+	SpreadSettings       int     // that measure the spread, for each of the factors and three more
+
 	// Streams.
 	LeastSharing     int // first settings on one set of streams, with two more for each factor
 	StreamsToJudge   int
@@ -127,6 +134,8 @@ var kriging = Kriging{
 	Settings: 80, SettingsPerFactor: 10, NoiseOverDoubt: 4, LocalRounds: 20, GlobalRounds: 8, CheapSettings: 150, RetuneGrowth: 1.15,
 
 	LeastGain: 1e-4, BudgetedGain: 1e-7, RoughGain: 1e-3, LookingGain: 0.01, LevelsGain: 0.05, SteepestGains: 3, SteepestNoises: 6, UnsettledGain: 0.05, SlightGain: 0.01, GainOverChallengers: 2.5, LeastGainedParts: 100,
+
+	OffScale: 100, OnScale: 3, Ceiling: 1, CeilingBend: 0.5, OffScaleRepeats: 2, SpreadSettings: 5,
 
 	LeastSharing: 8, StreamsToJudge: 8, LeastCorrelation: 0.1,
 

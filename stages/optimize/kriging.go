@@ -169,7 +169,10 @@ func (l *trialLab) stopOf(q *subproblem, a *bayesopt.Answer) procedure.Decision 
 	if l.explored {
 		elsewhere = "It found no better basin between the bounds, but a narrow one can hide between the runs."
 	}
-	elsewhere += l.spellUnsearched(a.Unsearched)
+	if elsewhere += l.spellUnsearched(a.Unsearched); !math.IsNaN(a.Ceiling) {
+		elsewhere += fmt.Sprintf(" Some settings are off the scale, so the fit is too hopeful where %s is worse than %s.",
+			q.name, procedure.SpellFigure(l.fitOf(0, a.Models).scale().Invert(a.Ceiling), 4))
+	}
 	switch {
 	case l.CutShort && !a.Assured:
 		return l.CutDecision("its runs do not yet show that any setting meets the constraints; the one reported comes nearest")

@@ -105,14 +105,20 @@ func (l *trialLab) observationsFrom(first int) ([]bayesopt.Observation, error) {
 
 // Decide implements bayesopt.Lab.
 func (l *trialLab) Decide(d bayesopt.Decision) {
+	l.beginAny()
 	l.current().Decide(lab.Decided(d))
+}
+
+// beginAny opens a stage if included runs have led to a fit or a decision before any.
+func (l *trialLab) beginAny() {
+	if len(l.Stages) == 0 {
+		l.Begin(bayesopt.Refinement)
+	}
 }
 
 // Stand implements bayesopt.Lab.
 func (l *trialLab) Stand(p bayesopt.Position) {
-	if len(l.Stages) == 0 { // included runs have given a fit before any stage
-		l.Begin(bayesopt.Refinement)
-	}
+	l.beginAny()
 	l.box, l.regions, l.counted = p.Box, l.regions+p.Region-l.counted, p.Region
 	l.emitRegion(l.current(), l.fitOf(0, p.Models), p.Box.Center)
 }

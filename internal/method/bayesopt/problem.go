@@ -131,6 +131,7 @@ type Answer struct {
 	Floor     float64 // the gain that is worth more runs
 	Unsettled bool    // whether that gain is large beside the gain so far, or fresh runs have overruled the models
 	NoGain    bool    // whether it is unsettled since the runs cannot show it to be better than the start
+	Ceiling   float64 // beyond which the first output was fitted as less bad than it is; NaN if it never was
 	Assured   bool    // whether the constraints hold with their margins
 	Shared    bool    // whether the last batches shared streams
 	// Confidence maps the settings that may be the optimum. If it is nil, Doubt says why.

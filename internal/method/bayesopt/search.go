@@ -1,6 +1,7 @@
 package bayesopt
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -20,6 +21,7 @@ type searcher struct {
 	quantitative []int
 
 	observations []Observation
+	ceiling      *ceiling // nil if the first output has no worse side
 	made         int
 	reserve      int // for the selection
 	shared       bool
@@ -43,6 +45,9 @@ func Search(p Problem, lab Lab, earlier []Observation) (*Answer, error) {
 	s := newSearcher(p, lab, earlier)
 	if p.Budget < 1 && !s.usable() {
 		return nil, ErrNothingToFit
+	}
+	if p.Worse[0] != 0 {
+		s.ceiling = &ceiling{}
 	}
 	err := s.open()
 	if err == nil {
@@ -85,6 +90,9 @@ func (s *searcher) room() int { return s.Budget - s.reserve - s.made }
 // open explores, if it may, and starts the first local search.
 func (s *searcher) open() error {
 	start := s.Start
+	if !s.Explore && s.knowsMoreThanCorners() {
+		_ = s.watchCeiling(0) // it makes no run
+	}
 	if s.Explore {
 		if err := s.explore(); err != nil {
 			return err
@@ -196,8 +204,12 @@ func (s *searcher) runOn(shared bool, settings [][]float64, replicates, room int
 	for _, o := range made {
 		s.made += len(o.Y[0])
 	}
-	s.observations = append(s.observations, made...)
-	return made, err
+	first := len(s.observations)
+	if s.observations, room = append(s.observations, made...), s.room(); err != nil {
+		room = 0
+	}
+	err = cmp.Or(err, s.watchCeiling(room))
+	return s.observations[first : first+len(made)], err
 }
 
 // shape splits a batch into settings and replicates. With Batch set, it takes as many settings as fill it.

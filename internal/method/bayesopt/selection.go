@@ -103,13 +103,17 @@ func (s *searcher) luckyRun(leader *trustRegion, bar rating) (x []float64, r rat
 	return x, bar
 }
 
-// withFallback adds the best run so far, where fresh runs show that the models flattered the best finalist and that run is better.
+// withFallback adds the best run so far, where fresh runs of the best finalist fail, or show that the models flattered it.
 func (s *searcher) withFallback(finalists []*finalist, leader *trustRegion) []*finalist {
 	best := bestOf(finalists)
 	if !best.contradicted {
 		return finalists
 	}
 	x, r := s.luckyRun(leader, best.rating)
+	if best.rating == worst { // it is over an edge, and the models know the runs on this side
+		x = best.basin.anchor()
+		r = best.basin.rateSafely(best.basin.at(x))
+	}
 	if x == nil {
 		return finalists
 	}
@@ -155,8 +159,8 @@ func (s *searcher) replicate(running []*finalist, room int) error {
 		f.refit()
 		f.rating, f.rated = f.basin.rateSafely(f.basin.at(f.x)), true
 		f.trustOwnRuns()
-		if failed(made[i]) && len(f.costs) > 1 {
-			f.rating = worst
+		if worked := func(o Observation) bool { return slices.Equal(o.X, f.x) && !failed(o) }; failed(made[i]) && (len(f.costs) > 1 || !slices.ContainsFunc(s.observations, worked)) {
+			f.rating, f.contradicted = worst, true
 		}
 	}
 	for _, f := range running {
@@ -259,7 +263,9 @@ func (s *searcher) conclude(winner *finalist, finalists []*finalist) *Answer {
 		t.settle()
 	}
 	t.outlook = t.survey()
-	a := &Answer{Stop: s.stop, Gain: float64(s.Rules.GainOverChallengers * t.outlook.gain), Floor: s.floor(t), Assured: t.assured(), Shared: s.shared}
+	a := &Answer{Stop: s.stop, Gain: float64(s.Rules.GainOverChallengers * t.outlook.gain), Floor: s.floor(t), Assured: t.assured(), Shared: s.shared, Ceiling: s.ceilingValue()}
+	edge := t.gainAcrossEdge()
+	a.Gain = math.Max(a.Gain, edge)
 	switch {
 	case !a.Assured && s.seemsInfeasible(t):
 		a.Stop = Infeasible
@@ -269,16 +275,30 @@ func (s *searcher) conclude(winner *finalist, finalists []*finalist) *Answer {
 		a.Stop = Flat
 		t.box = t.box.At(s.Start.Center)
 		t.settle()
-	case s.stop == Converged && winner != finalists[0]:
+	case s.stop == Converged && (winner != finalists[0] || edge > a.Floor):
 		a.Stop = OutOfRuns
 	}
 	a.NoGain = a.Stop == OutOfRuns && a.Gain > s.Rules.SlightGain*s.gained(t) && s.levelWithStart(t)
-	a.Unsettled = a.Gain > s.Rules.UnsettledGain*s.gained(t) || a.NoGain || finalists[0].out || finalists[0].contradicted || winner.contradicted
+	a.Unsettled = a.Gain > s.Rules.UnsettledGain*s.gained(t) || a.NoGain || finalists[0].out || finalists[0].contradicted || winner.contradicted || s.offScale(t)
 	a.Position = Position{t.box, s.regions, t.models}
 	s.lab.Stand(a.Position)
 	a.Others, a.Unsearched = s.otherBasins(t), s.unsearchedLevels(t.best.x)
 	a.Confidence, a.Doubt = s.confidence(t, a)
 	return a
+}
+
+// gainAcrossEdge is what the models promise at their optimum, if runs near it have failed. The edge of those is known only
+// roughly, so some of that gain may be on this side.
+func (t *trustRegion) gainAcrossEdge() float64 {
+	if !slices.ContainsFunc(t.observations, failed) {
+		return 0
+	}
+	box := t.regionAbout(t.best.x) // its own has shrunk from the edge
+	x := t.minimize(box)
+	if !t.barred(x, box) {
+		return 0
+	}
+	return orZero(t.cost - t.rate(x).cost)
 }
 
 // linear reports whether the mean of the runs' costs is the cost of their means, as it is not at a target.

@@ -37,6 +37,7 @@ type trustRegion struct {
 	counted   search.Box
 	tunedOn   int // observations, when the hyperparameters were last tuned
 	tunedHere search.Box
+	rescaled  bool // whether a ceiling has come or gone since
 }
 
 // incumbent is a setting that was once the best, with a cautious estimate of its cost then.
@@ -101,12 +102,16 @@ func (s *searcher) update(t *trustRegion) {
 
 // refit tunes the hyperparameters only when the runs or the region have changed enough to move them.
 func (s *searcher) refit(t *trustRegion) {
-	keep := t.models != nil && float64(len(s.observations)) < s.Rules.RetuneGrowth*float64(t.tunedOn) &&
+	previous := t.models
+	if t.rescaled {
+		previous, t.rescaled = nil, false
+	}
+	keep := previous != nil && float64(len(s.observations)) < s.Rules.RetuneGrowth*float64(t.tunedOn) &&
 		t.tunedHere.Reach(t.box.Center) < 1 && !slices.ContainsFunc(s.quantitative, func(j int) bool { return t.box.Half[j] < t.tunedHere.Half[j]/3 })
 	if !keep {
 		t.tunedOn, t.tunedHere = len(s.observations), t.box
 	}
-	t.surrogate = s.fit(t.box, t.models, kriging.Options{Local: true, Keep: keep})
+	t.surrogate = s.fit(t.box, previous, kriging.Options{Local: true, Keep: keep})
 	t.setMargins(t.at(t.box.Center))
 }
 
