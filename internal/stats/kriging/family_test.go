@@ -112,3 +112,13 @@ func TestAFarWorseRunAtTheCentreIsNotPassedOver(t *testing.T) {
 		t.Errorf("a run gave 4000 where the fit has %.3g, which is better than the other runs", got)
 	}
 }
+
+// The fit starts from one whose runs were all but 0, and met no noise.
+func TestNoiseIsFoundAfterAQuietStart(t *testing.T) {
+	r, axes := rand.New(rand.NewPCG(1, 0)), line(0, 1)
+	quiet := Fit(sampled(axes, 20, 1, func(x float64) float64 { return 1e-9 * math.Exp(x) }), axes, Options{Local: true})
+	m := Fit(sampled(axes, 40, 1, func(x float64) float64 { return 1 - x*x + 0.1*r.NormFloat64() }), axes, Options{Local: true, Previous: quiet})
+	if sd := m.NoiseSD([]float64{0}); sd < 0.05 || sd > 0.2 {
+		t.Errorf("the sd is %.3g, and truly 0.1", sd)
+	}
+}

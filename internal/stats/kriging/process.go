@@ -244,7 +244,7 @@ func (p *process) newton(eta []float64, reach float64) {
 
 // tune maximises the posterior of the hyperparameters on the nearest rows. The likelihood can have two peaks, smooth
 // with much noise and rough with little, so a first fit tries a rough start too. One that finds noise where
-// no replicate shows any tries a quiet start.
+// repeated runs show none tries a quiet start, and one that finds none without that proof tries a fresh one.
 func (p *process) tune(priors []gp.Prior, cold, local bool) {
 	near := *p
 	if most := cmp.Or(p.mostTuned, tuningRows+rowsPerFactor*len(p.axes)); len(p.rows) > most { // the rest have a say too, or they would be fitted untested
@@ -268,11 +268,12 @@ func (p *process) tune(priors []gp.Prior, cold, local bool) {
 			p.hyper, least = rough, cost
 		}
 	}
-	if p.link == identity && p.hyper[ownNoise] > quietStart/2 && repeatsExactly(p.rows) {
-		start = lists.Each(priors, gp.Prior.Mean)
-		start[ownNoise], start[sharedNoise], start[streamLevel] = quietStart, min(start[sharedNoise], quietStart), min(start[streamLevel], quietStart)
-		if quiet, cost := gp.Rprop(start, coldSteps, priors, misfit); cost < least {
-			p.hyper, least = quiet, cost
+	if quiet := max(p.hyper[ownNoise], p.hyper[sharedNoise], p.hyper[streamLevel]) < quietStart/2; p.link == identity && quiet != repeatsExactly(p.rows) && !(quiet && cold) {
+		if start = lists.Each(priors, gp.Prior.Mean); !quiet {
+			start[ownNoise], start[sharedNoise], start[streamLevel] = quietStart, min(start[sharedNoise], quietStart), min(start[streamLevel], quietStart)
+		}
+		if other, cost := gp.Rprop(start, coldSteps, priors, misfit); cost < least {
+			p.hyper, least = other, cost
 		}
 	}
 	if local && p.link == identity && portable.Exp(p.hyper[ownNoise]) > loudNoise {
