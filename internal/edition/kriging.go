@@ -33,6 +33,7 @@ type Kriging struct {
 	SteepestGains, SteepestNoises float64 // a side shrinks if the cost changes along it by more than so many of that gain, and so many sds of noise
 	UnsettledGain                 float64 // above which the answer carries a warning
 	SlightGain                    float64 // and above which it does, if it is not clearly better than the start
+	CollapsedSide                 float64 // it does too if every side is under this share of the first, and noise hides the slopes
 	GainOverChallengers           float64 // on a quadratic, knowing the optimum gains this many times the best challengers' expected improvement
 	LeastGainedParts              float64 // the gain so far counts as at least this part of the change across a region
 
@@ -42,6 +43,8 @@ type Kriging struct {
 	Ceiling, CeilingBend float64 // its least height, and the b in b·ln(1 + h/b), to which a height h above it is drawn in
 	OffScaleRepeats      int     // the most settings of a batch that run again, to tell them from chance
 	SpreadSettings       int     // that measure the spread, for each of the factors and three more
+
+	MostFirstRuns, SpreadFirstRuns int // for each first-order term: in a fraction, and in the Latin hypercube that replaces a larger one
 
 	// Streams.
 	LeastSharing     int // first settings on one set of streams, with two more for each factor
@@ -133,9 +136,11 @@ var kriging = Kriging{
 
 	Settings: 80, SettingsPerFactor: 10, NoiseOverDoubt: 4, LocalRounds: 20, GlobalRounds: 8, CheapSettings: 150, RetuneGrowth: 1.15,
 
-	LeastGain: 1e-4, BudgetedGain: 1e-7, RoughGain: 1e-3, LookingGain: 0.01, LevelsGain: 0.05, SteepestGains: 3, SteepestNoises: 6, UnsettledGain: 0.05, SlightGain: 0.01, GainOverChallengers: 2.5, LeastGainedParts: 100,
+	LeastGain: 1e-4, BudgetedGain: 1e-7, RoughGain: 1e-3, LookingGain: 0.01, LevelsGain: 0.05, SteepestGains: 3, SteepestNoises: 6, UnsettledGain: 0.05, SlightGain: 0.01, CollapsedSide: 0.05, GainOverChallengers: 2.5, LeastGainedParts: 100,
 
 	OffScale: 100, OnScale: 3, Ceiling: 1, CeilingBend: 0.5, OffScaleRepeats: 2, SpreadSettings: 5,
+
+	MostFirstRuns: 6, SpreadFirstRuns: 2,
 
 	LeastSharing: 8, StreamsToJudge: 8, LeastCorrelation: 0.1,
 

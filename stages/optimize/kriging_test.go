@@ -60,6 +60,26 @@ func TestKrigingGivesEachLevelItsOwnOptimum(t *testing.T) {
 	}
 }
 
+// Crossing the levels would take 2000 runs. There is room to search only some of them on their own.
+func TestKrigingNeedsNoRunOfEveryCombinationOfLevels(t *testing.T) {
+	factors, y := "factor \"x\" { range = [0, 4] }\n", "pow(factor.x - 1, 2) + normal(0, 0.1)"
+	for name := range strings.FieldsSeq("p q r") {
+		factors += fmt.Sprintf("factor %q { levels = %s }\n", name, `["a", "b", "c", "d", "e", "f", "g", "h", "i", "j"]`)
+		y += fmt.Sprintf(` + (factor.%s == "c" ? 0 : 2)`, name)
+	}
+	s := krige(t, factors, y, independent+"stop { max_runs = 130 }", 1)
+	if s.wantBest(t, 0.3, 1); s.Best[1].Value.Level+s.Best[2].Value.Level+s.Best[3].Value.Level != "ccc" {
+		t.Errorf("the best is %v", s.Best)
+	}
+	s.wantStop(t, "max_runs", "more levels, which may be better at other settings")
+}
+
+func TestKrigingSaysWhereItsFitIsTooHopeful(t *testing.T) {
+	s := krige(t, bounded("a b", 0, 10), "factor.a < 2.5 ? 1e6 : pow(factor.a - 3, 2) + pow(factor.b - 7, 2) + normal(0, 0.1)", independent+"stop { max_runs = 100 }", 1)
+	s.wantBest(t, 0.2, 3, 7)
+	s.wantStop(t, "max_runs", "off the scale")
+}
+
 // The mean is least at 4, and the median at 4 ln 2. Some 300 streams place the optimum with a standard error of 0.23.
 func TestKrigingOptimisesTheMeanOfSkewedNoiseOnSharedStreams(t *testing.T) {
 	s := mustSearch(t, formulaStudy(secondEdition+"factor \"a\" {\nrange = [1, 2]\nmin = 0.1\n}", "2 + log(factor.a) + exponential(4) / factor.a",

@@ -164,7 +164,23 @@ func defaultFirstOrder(t procedure.Task, p *searchPlan, variables []int) (*spec.
 		r.Replicates, center = 2, 1
 	}
 	r.Center = &center
-	return &spec.Design{Recipe: r}, nil
+	d := &spec.Design{Recipe: r}
+	if p.tuning.modelsNoise && p.Strategy != spec.CompositeStrategy && t.Procedure.Streams != spec.Blocked {
+		return withoutEveryCombination(t, d, variables), nil
+	}
+	return d, nil
+}
+
+// withoutEveryCombination replaces a fraction that has grown too large, since it crosses all the levels of all the factors.
+func withoutEveryCombination(t procedure.Task, d *spec.Design, variables []int) *spec.Design {
+	terms, rules := 1, &t.Study.Rules().Kriging
+	for _, index := range variables {
+		terms += max(len(t.Study.Variables[index].Levels)-1, 1)
+	}
+	if size, err := t.Unconstrained().DesignSize(d, variables); err == nil && size <= rules.MostFirstRuns*terms {
+		return d
+	}
+	return &spec.Design{Recipe: design.Recipe{Type: design.LatinHypercube, Runs: rules.SpreadFirstRuns * terms}}
 }
 
 // checkSearchDesign refuses a design that cannot estimate the named model, or that the streams do not suit.
