@@ -279,7 +279,7 @@ func (s *searcher) conclude(winner *finalist, finalists []*finalist) *Answer {
 		a.Stop = OutOfRuns
 	}
 	a.NoGain = a.Stop == OutOfRuns && a.Gain > s.Rules.SlightGain*s.gained(t) && s.levelWithStart(t)
-	a.Unsettled = a.Gain > s.Rules.UnsettledGain*s.gained(t) || a.NoGain || finalists[0].out || finalists[0].contradicted || winner.contradicted || s.offScale(t)
+	a.Unsettled = a.Gain > s.Rules.UnsettledGain*s.gained(t) || a.NoGain || finalists[0].out || finalists[0].contradicted || winner.contradicted || s.offScale(t) || t.collapsed()
 	a.Position = Position{t.box, s.regions, t.models}
 	s.lab.Stand(a.Position)
 	a.Others, a.Unsearched = s.otherBasins(t), s.unsearchedLevels(t.best.x)
@@ -299,6 +299,12 @@ func (t *trustRegion) gainAcrossEdge() float64 {
 		return 0
 	}
 	return orZero(t.cost - t.rate(x).cost)
+}
+
+// collapsed reports a region that has shrunk until noise hides every slope. Its models see no gain, wherever the optimum is.
+func (t *trustRegion) collapsed() bool {
+	wide := func(j int) bool { return t.box.Half[j] > t.Rules.CollapsedSide*t.Start.Half[j] }
+	return len(t.quantitative) > 0 && !slices.ContainsFunc(t.quantitative, wide) && t.outlook.drowned(t.mostReplicates())
 }
 
 // linear reports whether the mean of the runs' costs is the cost of their means, as it is not at a target.

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/studyrun/studyrun/internal/base/lists"
+	"github.com/studyrun/studyrun/internal/method/search"
 )
 
 func TestThePairedTestHoldsItsLevelAndHasPower(t *testing.T) {
@@ -93,6 +94,18 @@ func TestAFinalistJustShortOfItsMarginStepsBackAndWins(t *testing.T) {
 	}
 	finalists[0].regainMargins()
 	wantNear(t, bestOf(finalists).x, 0.02, 0.235)
+}
+
+func TestARegionThatNoiseDrownsIsNoProof(t *testing.T) {
+	for want, sd := range map[bool]float64{true: 0.3, false: 1e-4} {
+		p := cube(1, 5)
+		p.Streams = Independent
+		region := fitted(p, noisy(func(x []float64) float64 { return square(x[0] - 1) }, sd), grid(1, 9, 0.01), 2)
+		region.box = search.Box{Center: []float64{0}, Half: []float64{0.01}}
+		if region.update(region); region.collapsed() != want {
+			t.Errorf("with noise %v, collapsed is %v", sd, !want)
+		}
+	}
 }
 
 func TestAGainWithinTheNoiseIsNotClaimed(t *testing.T) {
