@@ -158,7 +158,7 @@ var kriging = Kriging{
 
 	DescentErrors: 1.5, PathRuns: 4, PathPerSide: 3, Refutations: 2, ProbeScales: 6,
 
-	Finalists: 4, FinalistSpacing: 0.15, UntriedStep: 0.3, LuckErrors: 3, SelectionErrors: 2.5, ExtraSafety: 0.3, VarianceSafety: 1.2, ChosenErrors: 1.4, ChanceErrors: 2.5,
+	Finalists: 4, FinalistSpacing: 0.15, UntriedStep: 0.3, LuckErrors: 3, SelectionErrors: 2.5, ExtraSafety: 0.5, VarianceSafety: 1.2, ChosenErrors: 1.4, ChanceErrors: 2.5,
 
 	ConfidenceErrors: 2, ConfidenceReach: 16, ConfidencePadding: 0.28, LimitDoubt: 0.5, MostLopsided: 2, LopsidedPadding: 1.5, LeakedMisfit: 0.03, Chords: 50, ChordJitter: 0.2,
 }
