@@ -20,7 +20,7 @@ import (
 const search = "testdata/search.hcl"
 
 // studies have every form of model between them.
-var studies = []string{search, "testdata/fits.hcl", "testdata/mixture.hcl", "../../cmd/studyrun/testdata/report/hostile.hcl",
+var studies = []string{search, "testdata/fits.hcl", "testdata/parts.hcl", "testdata/mixture.hcl", "../../cmd/studyrun/testdata/report/hostile.hcl",
 	"../../golden/inventory_robust", "../../golden/rework_shop", "../../golden/testdata/edition1/inventory"}
 
 type state struct {
@@ -125,6 +125,15 @@ func TestProfilersAgreeWithPredictAndStayLegible(t *testing.T) {
 			}
 			b.checkLayout()
 		})
+	}
+}
+
+func TestTheStudiesHaveModelsInTwoParts(t *testing.T) {
+	t.Parallel()
+	for search, family := range map[string]string{"rare": "two_part", "tails": "heavy_tailed"} {
+		if models := studyrun(t, "", "export", resultsOf(t, "testdata/parts.hcl"), "optimize."+search+".kriging_models"); !strings.Contains(string(models), family) {
+			t.Errorf("no model is %s: %s", family, models)
+		}
 	}
 }
 
