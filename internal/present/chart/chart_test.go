@@ -130,7 +130,7 @@ func TestCrowdIsThinnedButKeepsItsOutlier(t *testing.T) {
 	}
 	c := New(Wide, Over(0, 1.2), Over(0, 1))
 	c.Dots("c0", append(points, Point{1.2, 0.5})...)
-	if xs := across(c, "dots c0"); len(xs) > mostDots || len(xs) < mostDots/2 || slices.Max(xs) != c.x.to {
+	if xs := across(c, "dots c0"); len(xs) > c.mostDots() || len(xs) < c.mostDots()/2 || slices.Max(xs) != c.x.to {
 		t.Errorf("%d dots reach %g of %g", len(xs), slices.Max(xs), c.x.to)
 	}
 }
