@@ -68,7 +68,7 @@ func (l *trialLab) Run(settings [][]float64, replicates int, shared bool) ([]bay
 // valuesFrom gives each output's value in the trials from one on.
 func (l *trialLab) valuesFrom(first int) (values [][]float64, err error) {
 	for _, q := range l.quantities {
-		all := l.valuesOf(q, l.trials[first:])
+		all := l.valuesOf(q)[first:]
 		if i := slices.IndexFunc(all, func(y float64) bool { return math.Abs(y) > lab.LargestValue }); i >= 0 {
 			return nil, l.refuse(q, l.trials[first+i], all[i], lab.TooLarge)
 		}
@@ -78,6 +78,20 @@ func (l *trialLab) valuesFrom(first int) (values [][]float64, err error) {
 		values = append(values, all)
 	}
 	return values, nil
+}
+
+// valuesOf gives an output in every trial. A variance that is fitted as it is needs no stand-in for 0.
+func (l *trialLab) valuesOf(q *quantity) []float64 {
+	if q.statistic != spec.LogVariance || q.logged {
+		return l.values(q)
+	}
+	summary := l.summaryOf(q)
+	for i, sd := range summary.SDs {
+		if sd == 0 {
+			summary.Values[i] = 0
+		}
+	}
+	return summary.Values
 }
 
 // unbiasedLog estimates ln σ² from a trial's variance. For ν degrees of freedom of normal noise, ln s² falls short

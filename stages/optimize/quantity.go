@@ -76,20 +76,24 @@ func (s *searcher) statisticOf(statistic spec.Statistic) *quantity {
 
 // values gives the quantity for every trial. It is NaN where any row failed, since the rest would
 // stand for other noise.
-func (s *searcher) values(q *quantity) []float64 { return s.valuesOf(q, s.trials) }
+func (s *searcher) values(q *quantity) []float64 {
+	summary := s.summaryOf(q)
+	if summary.Warning != "" && !s.warnedOfStandIn {
+		s.warnedOfStandIn = true
+		s.Warn("%s", summary.Warning)
+	}
+	return summary.Values
+}
 
-func (s *searcher) valuesOf(q *quantity, trials []trial) []float64 {
-	rows := make([][]float64, len(trials))
-	for i, t := range trials {
+// summaryOf takes all the trials together, since a stand-in for 0 must lie below every other value.
+func (s *searcher) summaryOf(q *quantity) robust.Summary {
+	rows := make([][]float64, len(s.trials))
+	for i, t := range s.trials {
 		if runs := t.responses[q.response.Index]; !slices.ContainsFunc(runs, math.IsNaN) || s.outer == nil {
 			rows[i] = runs
 		}
 	}
 	summary := robust.Summarise(q.statistic, *q.response, rows)
-	if summary.Warning != "" && !s.warnedOfStandIn {
-		s.warnedOfStandIn = true
-		s.Warn("%s", summary.Warning)
-	}
 	if q.statistic == spec.LogVariance {
 		// The rows of an outer design stand for the whole distribution, so their variance has the divisor n.
 		share := 1.0
@@ -100,7 +104,7 @@ func (s *searcher) valuesOf(q *quantity, trials []trial) []float64 {
 			summary.Values[i] = share * portable.Pow(10, v)
 		}
 	}
-	return summary.Values
+	return summary
 }
 
 // sampleOf gathers the quantity at some trials for an ordinary fit.
