@@ -128,9 +128,9 @@ func TestProfilersAgreeWithPredictAndStayLegible(t *testing.T) {
 	}
 }
 
-func TestTheStudiesHaveModelsInTwoParts(t *testing.T) {
+func TestTheStudiesHaveTheRarerModels(t *testing.T) {
 	t.Parallel()
-	for search, family := range map[string]string{"rare": "two_part", "tails": "heavy_tailed"} {
+	for search, family := range map[string]string{"rare": "two_part", "tails": "heavy_tailed", "limited": "gamma"} {
 		if models := studyrun(t, "", "export", resultsOf(t, "testdata/parts.hcl"), "optimize."+search+".kriging_models"); !strings.Contains(string(models), family) {
 			t.Errorf("no model is %s: %s", family, models)
 		}

@@ -21,7 +21,7 @@ var families = []family{
 	{"bowl", bowl}, {"wells", wells(4, 4)}, {"sparse_wells", wells(15, 4)}, {"crease", crease}, {"levels", levels}, {"cliff", cliff},
 	{"newsvendor", newsvendor}, {"durations", durations}, {"rare_cost", rareCost}, {"failures", failures}, {"chance", chance},
 	{"tandem_queue", tandemQueue}, {"loss_system", lossSystem}, {"network", network}, {"trading", trading}, {"heavy_tails", heavyTails},
-	{"penalty", penalty}, {"decades", decades},
+	{"penalty", penalty}, {"decades", decades}, {"wait_limit", waitLimit},
 }
 
 // generator writes one problem as a study. Its outputs are the noisy y, and the regret and any excess without noise.
@@ -258,6 +258,24 @@ func failures(g *generator) {
 	chance := fmt.Sprintf("(1 - 0.9 * exp(-%s))", sum(squares))
 	g.budget = 500
 	g.formula("uniform(0, 1) < "+chance+" ? 1 : 0", chance, 1-0.9*math.Exp(-start), 0.1)
+}
+
+// waitLimit is a bowl in 2 to 4 factors, under a binding limit on a mean wait. That grows exponentially towards the bowl's
+// bottom, and its noise has an sd of 0.3 to 1 times it.
+func waitLimit(g *generator) {
+	k, share, shape := 2+g.IntN(3), g.between(0.4, 0.8), 1/math.Pow(g.between(0.3, 1), 2)
+	var squares, towards []string
+	whole := 0.0
+	for range k {
+		x, bottom := g.factor("range = [-1, 1];min = -3;max = 3"), g.between(0.5, 2.5)
+		squares, towards = append(squares, fmt.Sprintf("pow(%s - %v, 2)", x, bottom)), append(towards, fmt.Sprintf("%v * %s", bottom, x))
+		whole, g.optimum = whole+bottom*bottom, append(g.optimum, share*bottom)
+	}
+	wait := fmt.Sprintf("exp(%v * (%s - %v))", g.between(0.5, 1.5)/math.Sqrt(whole), sum(towards), share*whole)
+	g.extra.WriteString(`response "wait" {}`)
+	g.inside, g.budget = "constraint \"wait\" {\nvalue = response.wait\nmax = 1\n}", 100*k
+	g.formula(fmt.Sprintf("%s + normal(0, %v)", sum(squares), 0.05*whole), sum(squares), whole, (1-share)*(1-share)*whole,
+		fmt.Sprintf("wait = %s * gamma(%v, %v)", wait, shape, 1/shape), "excess = "+wait+" - 1")
 }
 
 // chance finds the least stock at 2 or 3 depots such that all meet exponential demand on nine days in ten.

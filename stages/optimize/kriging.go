@@ -94,6 +94,9 @@ func (l *trialLab) problem(q *subproblem) (bayesopt.Problem, error) {
 		}
 	}
 	p.Worse = lab.WorseSides(p, len(l.quantities))
+	for output, quantity := range l.quantities {
+		p.Limited = append(p.Limited, output > 0 && !quantity.logged)
+	}
 	var err error
 	p.Fraction, err = l.fraction()
 	return p, err

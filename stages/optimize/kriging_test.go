@@ -156,6 +156,44 @@ func TestMaxSDHoldsForTheTrueSD(t *testing.T) {
 	}
 }
 
+// Each limit holds where a + b is at most 2, and the least cost there is 2.
+func TestLimitsHoldWhereNoiseGrowsWithTheMean(t *testing.T) {
+	const seeds, cost, size = 5, "pow(factor.a - 2, 2) + pow(factor.b - 2, 2) + pow(factor.c - 1, 2) + pow(factor.d + 1, 2)", "exp(0.4 * (factor.a + factor.b - 2))"
+	for name, rest := range map[string]string{
+		"max_sd": `simulator "formula" { outputs = { y = ` + cost + " + normal(0, " + size + `) } }
+optimize "y" {
+  strategy = "dual_response"
+  max_sd   = 1
+}`,
+		"wait": `simulator "formula" { outputs = { y = ` + cost + " + normal(0, 1), wait = exponential(pow(" + size + `, 2)) } }
+response "wait" {}
+optimize "y" {
+  response = response.y
+  constraint "wait" {
+    value = response.wait
+    max   = 1
+  }
+}`} {
+		held := 0
+		for seed := range int64(seeds) {
+			s := mustSearch(t, secondEdition+bounded("a b c d", -3, 3)+"response \"y\" {}\n"+rest, seed)
+			if s.wantBest(t, 0.7, 0.85, 0.85, 1, -1); s.best(0)+s.best(1) <= 2 {
+				held++
+			}
+		}
+		if held < seeds-1 {
+			t.Errorf("%s held in %d of %d", name, held, seeds)
+		}
+	}
+}
+
+func TestAVarianceOfZeroIsFittedAsItIs(t *testing.T) {
+	s := krige(t, bounded("a", 0, 4), "10 - factor.a + max(factor.a - 1, 0) * normal(0, 1)", "strategy = \"dual_response\"\nmax_sd = 2", 1)
+	if s.wantBest(t, 0.3, 2.8); slices.ContainsFunc(s.record.Warnings, func(w string) bool { return strings.Contains(w, "stands in") }) {
+		t.Errorf("it warns %q", s.record.Warnings)
+	}
+}
+
 func TestKrigingKeepsAGoodStartBesideACliff(t *testing.T) {
 	for seed := range int64(3) {
 		s := krige(t, "factor \"a\" { range = [0, 20] }", "(factor.a <= 10 ? -factor.a / 10 : min(5 * (factor.a - 10) - 1, 20)) + normal(0, 0.5)", independent+"stop { max_runs = 400 }", seed)

@@ -57,6 +57,9 @@ func (f *finding) search() (err error) {
 	for i, r := range responses {
 		p.Worse[i] = map[spec.Goal]float64{spec.Minimize: 1, spec.Maximize: -1}[r.Goal]
 	}
+	for output := range f.Outputs {
+		p.Limited = append(p.Limited, output >= len(responses))
+	}
 	if err := f.Include(f.included); err != nil {
 		return err
 	}

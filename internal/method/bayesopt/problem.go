@@ -43,6 +43,7 @@ type Problem struct {
 
 	Cost        Function
 	Worse       []float64 // for each output, as in kriging.Options
+	Limited     []bool    // likewise; it may be nil
 	Constraints []Constraint
 	Safety      float64 // standard errors by which the answer must keep a constraint
 

@@ -50,6 +50,7 @@ func (p *Problem) Fit(observations []Observation, output int, box search.Box, o 
 	for j, f := range p.Factors {
 		axes[j] = kriging.Axis{Center: box.Center[j], Half: box.Half[j], Levels: f.Levels, Floor: f.Floor}
 	}
+	o.Limited = p.Limited != nil && p.Limited[output]
 	if rows := rowsOf(observations, output); len(rows) > 0 {
 		return kriging.Fit(rows, axes, o)
 	}

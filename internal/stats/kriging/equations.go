@@ -80,7 +80,7 @@ func (m *Model) Equations() (e *Equations, settings [][]float64) {
 
 func (p part) equation() PartEquation {
 	k, n := p.kernel, p.noise
-	e := PartEquation{Link: [...]string{identity: "identity", logit: "logit", logarithm: "log"}[p.link],
+	e := PartEquation{Link: [...]string{identity: "identity", logit: "logit", logarithm: "log", relative: "log"}[p.link],
 		Weight: p.weight, Level: p.level, Scale: p.scale, Power: p.coding.power, PlainPower: p.plain.power,
 		Pure: k.pure, Product: k.product, Departure: k.departure, Relevance: k.weight, Slope: k.slope, Roughness: k.roughness,
 		StreamLevel: n.level, Shared: n.shared, SharedRoughness: n.roughness, Weights: p.weights}

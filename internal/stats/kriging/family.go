@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/studyrun/studyrun/internal/base/lists"
+	"github.com/studyrun/studyrun/internal/numeric/linalg"
 	"github.com/studyrun/studyrun/internal/numeric/portable"
 )
 
@@ -14,25 +16,37 @@ const (
 	identity link = iota
 	logit
 	logarithm
+	relative // the logarithm too, of a mean whose noise is in proportion to it
 )
+
+// links gives each part of a family its link.
+var links = map[Family][]link{Normal: {identity}, Bernoulli: {logit}, Poisson: {logarithm}, Gamma: {relative}, TwoPart: {identity, logit}, HeavyTailed: {identity, identity}}
 
 func (l link) inverse(eta float64) float64 {
 	switch l {
 	case logit:
 		return 1 / (1 + portable.Exp(-eta))
-	case logarithm:
+	case logarithm, relative:
 		return portable.Exp(math.Min(eta, widestLatent))
 	}
 	return eta
 }
 
-// slope is dμ/dη. These links are canonical, so it is the family's variance function too.
+// slope is dμ/dη.
 func (l link) slope(eta float64) float64 {
 	switch mu := l.inverse(eta); l {
 	case logit:
 		return math.Max(mu*(1-mu), leastSlope)
-	case logarithm:
+	case logarithm, relative:
 		return math.Max(mu, leastSlope)
+	}
+	return 1
+}
+
+// varianceOverSlope is the family's variance function over dμ/dη. It is 1 for a canonical link.
+func (l link) varianceOverSlope(eta float64) float64 {
+	if l == relative {
+		return l.slope(eta)
 	}
 	return 1
 }
@@ -68,6 +82,28 @@ func familyOf(rows []Row) Family {
 		return Poisson
 	}
 	return Normal
+}
+
+// familyOfAmounts is for values that are never negative, and whose noise at the centre is a large share of their mean by an
+// earlier fit. Such noise is skewed and grows with the mean, so a normal fit takes the high runs for noise, and lies too low.
+// Where many are 0, the variance falls more slowly than the square of the mean, as a count's does. Any others are Normal.
+func familyOfAmounts(rows []Row, axes []Axis, earlier *Model) Family {
+	values, center := slices.Concat(lists.Each(rows, func(r Row) []float64 { return r.Y })...), centerOf(axes)
+	switch zeros := len(lists.Keep(values, func(y float64) bool { return y == 0 })); {
+	case slices.Min(values) < 0 || zeros == len(values) || !(earlier.NoiseSD(center) > loudShare*earlier.Mean(center)):
+		return Normal
+	case float64(zeros) > amountZeros*float64(len(values)):
+		return Poisson
+	}
+	return Gamma
+}
+
+// inTypicalUnits divides the rows by a typical value, which keeps η near 0. A fit that starts from another keeps its unit.
+func inTypicalUnits(rows []Row, family Family, previous *Model) (scaled []Row, unit float64) {
+	if unit = mean(lists.Each(rows, func(r Row) float64 { return mean(r.Y) })); previous != nil && previous.Family == family {
+		unit = previous.parts[0].weight
+	}
+	return lists.Each(rows, func(r Row) Row { return Row{r.X, linalg.Scaled(r.Y, 1/unit), r.Group} }), unit
 }
 
 // splitJumps looks for values in two tight clusters far apart, whose settings intermingle as those of a

@@ -42,6 +42,32 @@ func TestLightTailsAndGrowingNoiseAreNotSplit(t *testing.T) {
 	}
 }
 
+func TestAmountsWithLoudNoiseKeepTheirMean(t *testing.T) {
+	const seeds = 20
+	r, axes := rand.New(rand.NewPCG(1, 0)), line(0, 1)
+	for _, c := range []struct {
+		family Family
+		draw   func(x float64) float64
+		mean   float64 // at 0.5
+	}{
+		{Gamma, func(x float64) float64 { return 1e15 * math.Exp(4*x) * r.ExpFloat64() }, 1e15 * math.Exp(2)},
+		{Poisson, func(x float64) float64 { return math.Max(0, 2*x-1+r.NormFloat64()) }, 1 / math.Sqrt(2*math.Pi)},
+		{Normal, func(x float64) float64 { return 10 + x + 0.2*r.NormFloat64() }, 10.5},
+		{Normal, func(x float64) float64 { return 2*x + 0.5*r.NormFloat64() }, 1},
+	} {
+		ratio := 0.0
+		for range seeds {
+			m := Fit(sampled(axes, 30, 4, c.draw), axes, Options{Local: true, Worse: 1, Limited: true})
+			if ratio += m.Mean([]float64{0.5}) / c.mean / seeds; m.Family != c.family {
+				t.Errorf("%s is fitted as %s", c.family, m.Family)
+			}
+		}
+		if math.Abs(ratio-1) > 0.1 {
+			t.Errorf("%s: the fitted mean is %.3g times the true one", c.family, ratio)
+		}
+	}
+}
+
 func TestAPlateauDoesNotDistortTheNoiseBesideIt(t *testing.T) {
 	r, axes := rand.New(rand.NewPCG(1, 0)), line(0, 1)
 	m := refitted(sampled(axes, 30, 6, func(x float64) float64 {

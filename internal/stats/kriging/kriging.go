@@ -47,6 +47,8 @@ type Options struct {
 	Worse float64
 	// Rows and TuningRows, unless 0, replace the most rows in the fit and in the choice of its hyperparameters.
 	Rows, TuningRows int
+	// Limited says that the output has a limit, so that its level matters as much as its shape. Amounts then get a logarithmic link.
+	Limited bool
 
 	even bool // fit only a quadratic, with even noise
 }
@@ -59,6 +61,8 @@ const (
 	Normal    Family = "normal"
 	Bernoulli Family = "bernoulli"
 	Poisson   Family = "poisson"
+	// Gamma is for a positive output whose noise is in proportion to its mean, such as a wait or a sample variance.
+	Gamma Family = "gamma"
 	// TwoPart is a normal bulk plus a jump of fixed size that happens with some probability.
 	TwoPart Family = "two_part"
 	// HeavyTailed is a normal bulk plus the outliers' excess, each with its own process.
@@ -109,6 +113,19 @@ func Fit(rows []Row, axes []Axis, o Options) *Model {
 			return m
 		}
 	}
+	if plain := o; family == Normal && o.Limited {
+		earlier := o.Previous
+		if plain.Limited = false; earlier == nil {
+			earlier = Fit(rows, axes, plain)
+		}
+		if m.Family = familyOfAmounts(rows, axes, earlier); m.Family != Normal {
+			scaled, unit := inTypicalUnits(rows, m.Family, o.Previous)
+			add(scaled, links[m.Family][0], unit)
+			return m
+		} else if o.Previous == nil {
+			return earlier
+		}
+	}
 	if family == Normal && o.Local && o.Previous != nil {
 		if bulk, tails, ok := splitTails(rows, o.Previous); ok {
 			m.Family = HeavyTailed
@@ -118,7 +135,7 @@ func Fit(rows []Row, axes []Axis, o Options) *Model {
 			return m
 		}
 	}
-	add(rows, map[Family]link{Normal: identity, Bernoulli: logit, Poisson: logarithm}[family], 1)
+	add(rows, links[family][0], 1)
 	return m
 }
 

@@ -34,7 +34,7 @@ func (m *Model) At(x []float64) *Site {
 		p.root.Forward(s.explained)
 		s.slope, s.spread = p.weight*p.scale*p.link.slope(s.eta), p.scale*p.noise.spread(s.place)
 		if p.link != identity {
-			s.spread = math.Abs(p.weight) * math.Sqrt(p.link.slope(s.eta))
+			s.spread = math.Abs(p.weight) * math.Sqrt(p.link.slope(s.eta)*p.link.varianceOverSlope(s.eta))
 		}
 		site.parts[at] = s
 		site.Mean += float64(p.weight * p.link.inverse(s.eta))

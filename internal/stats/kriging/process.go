@@ -226,7 +226,7 @@ func (p *process) newton(eta []float64, reach float64) {
 			r, mu, slope := &p.rows[i], p.link.inverse(eta[i]), p.link.slope(eta[i])
 			observed := mean(r.Y)
 			slope = math.Max(slope, math.Abs(observed-mu)/reach)
-			r.mean, r.base = (eta[i]+(observed-mu)/slope-p.level)/p.scale, 1/(p.scale*math.Sqrt(slope))
+			r.mean, r.base = (eta[i]+(observed-mu)/slope-p.level)/p.scale, math.Sqrt(p.link.varianceOverSlope(eta[i]))/(p.scale*math.Sqrt(slope))
 			r.residuals = lists.Each(r.Y, func(y float64) float64 { return (y - observed) / slope / p.scale })
 		}
 		p.solve(p.hyper, nil)

@@ -74,7 +74,7 @@ var ErrState = errors.New("the stored kriging model is incomplete")
 // Restore rebuilds a model. It can predict, but is no start for another fit's noise: the replicates' scatter is not kept.
 func Restore(s State) (*Model, error) {
 	m := &Model{Family: s.Family}
-	for _, l := range map[Family][]link{Normal: {identity}, Bernoulli: {logit}, Poisson: {logarithm}, TwoPart: {identity, logit}, HeavyTailed: {identity, identity}}[s.Family] {
+	for _, l := range links[s.Family] {
 		m.parts = append(m.parts, part{process: &process{axes: s.Axes, link: l, coding: newCoding(s.Axes), plain: newCoding(s.Axes),
 			hyper: make(gp.Hyperparameters, of(len(s.Axes), 0))}})
 	}

@@ -14,6 +14,7 @@ func TestARestoredModelHasTheSameBits(t *testing.T) {
 		Normal:    func(x float64) float64 { return math.Exp(2*x) + r.NormFloat64() },
 		Bernoulli: event,
 		Poisson:   func(x float64) float64 { return event(x) + event(x) + event(x) },
+		Gamma:     func(x float64) float64 { return 1e12 * x * r.ExpFloat64() },
 		TwoPart:   func(x float64) float64 { return x + 90*event(x) },
 	} {
 		var rows []Row
@@ -21,8 +22,8 @@ func TestARestoredModelHasTheSameBits(t *testing.T) {
 			x := 0.5 + 6*r.Float64()
 			rows = append(rows, Row{X: []float64{x, float64(i % 3)}, Y: []float64{draw(x), draw(x), draw(x)}, Group: i / 6})
 		}
-		m := Fit(rows, axes, Options{Local: true, Worse: 1})
-		m = Fit(rows, axes, Options{Local: true, Worse: 1, Previous: m})
+		m := Fit(rows, axes, Options{Local: true, Worse: 1, Limited: family == Gamma})
+		m = Fit(rows, axes, Options{Local: true, Worse: 1, Limited: family == Gamma, Previous: m})
 		state := m.State()
 		again, err := Restore(state)
 		if err != nil || m.Family != family {
