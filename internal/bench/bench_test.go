@@ -88,3 +88,12 @@ func TestMedianRegretMeetsItsTargets(t *testing.T) {
 		}
 	}
 }
+
+// With these seeds the last fit takes the rise towards saturation for noise, and its optimum leaves over half the gap.
+func TestAQueueNearSaturationIsNotCalledBest(t *testing.T) {
+	for _, seed := range []int64{13009, 13042} {
+		if a, err := (family{"tandem_queue", tandemQueue}).problem(seed).try(seed, `method = "kriging"`); err != nil || a.regret > 0.1 {
+			t.Errorf("seed %d leaves %s%% of the gap: %v", seed, a, err)
+		}
+	}
+}

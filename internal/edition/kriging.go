@@ -113,6 +113,8 @@ type Kriging struct {
 	FinalistSpacing             float64
 	UntriedStep                 float64 // the length of a last step, beyond which its start is a finalist
 	LuckErrors, SelectionErrors float64
+	AsNoisy                     float64 // the share of a finalist's sd from which a run speaks of its fit
+	FlatteredGain               float64 // and the share of the gain so far by which such runs must be worse than the fit, to overrule it
 	ExtraSafety                 float64 // errors added to a constraint's margin, since the answer was chosen for seeming to meet it
 	VarianceSafety              float64 // times that margin under max_sd: a sample variance is skewed, and its fitted errors run a sixth too small
 	ChosenErrors                float64 // times the standard error of a prediction at the answer, which was chosen for seeming good
@@ -158,7 +160,8 @@ var kriging = Kriging{
 
 	DescentErrors: 1.5, PathRuns: 4, PathPerSide: 3, Refutations: 2, ProbeScales: 6,
 
-	Finalists: 4, FinalistSpacing: 0.15, UntriedStep: 0.3, LuckErrors: 3, SelectionErrors: 2.5, ExtraSafety: 0.5, VarianceSafety: 1.2, ChosenErrors: 1.4, ChanceErrors: 2.5,
+	Finalists: 4, FinalistSpacing: 0.15, UntriedStep: 0.3, LuckErrors: 3, SelectionErrors: 2.5, AsNoisy: 0.5, FlatteredGain: 0.25,
+	ExtraSafety: 0.5, VarianceSafety: 1.2, ChosenErrors: 1.4, ChanceErrors: 2.5,
 
 	ConfidenceErrors: 2, ConfidenceReach: 16, ConfidencePadding: 0.28, LimitDoubt: 0.5, MostLopsided: 2, LopsidedPadding: 1.5, LeakedMisfit: 0.03, Chords: 50, ChordJitter: 0.2,
 }

@@ -18,6 +18,7 @@ type finalist struct {
 	costs []float64 // of its fresh runs, replicate by replicate
 	rating
 	rated, out, contradicted bool
+	flattered                bool // by models that took a rise for noise
 }
 
 // selectBest is the last stage. It replicates the leader's best setting beside those that may be better, and
@@ -106,13 +107,17 @@ func (s *searcher) luckyRun(leader *trustRegion, bar rating) (x []float64, r rat
 // withFallback adds the best run so far, where fresh runs of the best finalist fail, or show that the models flattered it.
 func (s *searcher) withFallback(finalists []*finalist, leader *trustRegion) []*finalist {
 	best := bestOf(finalists)
-	if !best.contradicted {
+	flattered := slices.ContainsFunc(finalists, func(f *finalist) bool { return f.flattered })
+	if !best.contradicted && !flattered {
 		return finalists
 	}
 	x, r := s.luckyRun(leader, best.rating)
 	if best.rating == worst { // it is over an edge, and the models know the runs on this side
 		x = best.basin.anchor()
 		r = best.basin.rateSafely(best.basin.at(x))
+	} else if flattered {
+		x = leader.quietRun()
+		r = leader.rateSafely(leader.at(x))
 	}
 	if x == nil {
 		return finalists
@@ -158,6 +163,7 @@ func (s *searcher) replicate(running []*finalist, room int) error {
 		}
 		f.refit()
 		f.rating, f.rated = f.basin.rateSafely(f.basin.at(f.x)), true
+		f.trustNoisyRuns()
 		f.trustOwnRuns()
 		if worked := func(o Observation) bool { return slices.Equal(o.X, f.x) && !failed(o) }; failed(made[i]) && (len(f.costs) > 1 || !slices.ContainsFunc(s.observations, worked)) {
 			f.rating, f.contradicted = worst, true
@@ -206,6 +212,41 @@ func (f *finalist) trustOwnRuns() {
 	}
 }
 
+// trustNoisyRuns raises the models' cost where they have taken a steep rise for noise, as beside a queue's saturation.
+// No one run then refutes them. But the runs that they hold to be as noisy, and about as good, lie to one side.
+func (f *finalist) trustNoisyRuns() {
+	t := f.basin
+	sd := t.noise(t.weights, t.at(f.x))
+	var misses, standardised []float64
+	for _, o := range t.observations {
+		if failed(o) || !t.linear() || t.rate(o.X).cost > f.cost+sd {
+			continue
+		}
+		p := t.at(o.X)
+		if miss, noise := t.rateObserved(o).cost-t.Cost(p.x, p.means), t.noise(t.weights, p); noise > t.Rules.AsNoisy*sd {
+			misses, standardised = append(misses, miss), append(standardised, miss/noise)
+		}
+	}
+	bias, _ := robust.Moments(misses)
+	lean, scatter := robust.Moments(standardised) // by their own scatter, since the model of the noise is in doubt too
+	if lean > t.Rules.SelectionErrors*math.Sqrt(scatter/float64(len(misses))) && bias > t.Rules.FlatteredGain*t.gained(t) {
+		f.cost, f.contradicted, f.flattered = f.cost+bias, true, true
+	}
+}
+
+// quietRun is the setting that has run whose cost is least by the models, with the sd of a run added.
+func (t *trustRegion) quietRun() []float64 {
+	best, least := t.best.x, worst
+	for _, o := range t.observations {
+		p := t.at(o.X)
+		r := t.rateSafely(p)
+		if r.cost += t.noise(t.weights, p); !failed(o) && r.beats(least) {
+			best, least = o.X, r
+		}
+	}
+	return best
+}
+
 func (f *finalist) unseenVariance() float64 {
 	_, seen := robust.Moments(robust.Present(f.costs))
 	modelled := square(f.basin.noise(f.basin.weights, f.basin.at(f.x)))
@@ -252,132 +293,4 @@ func (s *searcher) winner(finalists []*finalist) *finalist {
 	}
 	s.lab.Decide(d)
 	return best
-}
-
-// conclude reads the winner's models, and says what the runs support.
-func (s *searcher) conclude(winner *finalist, finalists []*finalist) *Answer {
-	t := winner.basin
-	if t.box = t.box.At(winner.x); len(s.Constraints) > 0 { // the selection's runs have moved the fitted limits
-		t.stepShort(winner.x)
-	} else {
-		t.settle()
-	}
-	t.outlook = t.survey()
-	a := &Answer{Stop: s.stop, Gain: float64(s.Rules.GainOverChallengers * t.outlook.gain), Floor: s.floor(t), Assured: t.assured(), Shared: s.shared, Ceiling: s.ceilingValue()}
-	edge := t.gainAcrossEdge()
-	a.Gain = math.Max(a.Gain, edge)
-	switch {
-	case !a.Assured && s.seemsInfeasible(t):
-		a.Stop = Infeasible
-	case s.escapes(t.best.x, math.Sqrt(boundless)) && s.stop != Converged && t.box.Reach(t.minimize(t.box)) > s.Rules.EdgeReach:
-		a.Stop = Unbounded
-	case a.Assured && len(s.Constraints) == 0 && s.flat(t):
-		a.Stop = Flat
-		t.box = t.box.At(s.Start.Center)
-		t.settle()
-	case s.stop == Converged && (winner != finalists[0] || edge > a.Floor):
-		a.Stop = OutOfRuns
-	}
-	a.NoGain = a.Stop == OutOfRuns && a.Gain > s.Rules.SlightGain*s.gained(t) && s.levelWithStart(t)
-	a.Unsettled = a.Gain > s.Rules.UnsettledGain*s.gained(t) || a.NoGain || finalists[0].out || finalists[0].contradicted || winner.contradicted || s.offScale(t) || t.collapsed()
-	a.Position = Position{t.box, s.regions, t.models}
-	s.lab.Stand(a.Position)
-	a.Others, a.Unsearched = s.otherBasins(t), s.unsearchedLevels(t.best.x)
-	a.Confidence, a.Doubt = s.confidence(t, a)
-	return a
-}
-
-// gainAcrossEdge is what the models promise at their optimum, if runs near it have failed. The edge of those is known only
-// roughly, so some of that gain may be on this side.
-func (t *trustRegion) gainAcrossEdge() float64 {
-	if !slices.ContainsFunc(t.observations, failed) {
-		return 0
-	}
-	box := t.regionAbout(t.best.x) // its own has shrunk from the edge
-	x := t.minimize(box)
-	if !t.barred(x, box) {
-		return 0
-	}
-	return orZero(t.cost - t.rate(x).cost)
-}
-
-// collapsed reports a region that has shrunk until noise hides every slope. Its models see no gain, wherever the optimum is.
-func (t *trustRegion) collapsed() bool {
-	wide := func(j int) bool { return t.box.Half[j] > t.Rules.CollapsedSide*t.Start.Half[j] }
-	return len(t.quantitative) > 0 && !slices.ContainsFunc(t.quantitative, wide) && t.outlook.drowned(t.mostReplicates())
-}
-
-// linear reports whether the mean of the runs' costs is the cost of their means, as it is not at a target.
-func (t *trustRegion) linear() bool {
-	return t.Worse[0] != 0
-}
-
-// levelWithStart reports that the global models cannot tell the cost at a region's best setting from that at the start.
-func (s *searcher) levelWithStart(t *trustRegion) bool {
-	g := s.fitGlobal(false)
-	start, best := g.at(s.Start.Center), g.at(t.best.x)
-	weights, _ := g.linearise(s.Cost, best)
-	return g.rateMeans(start.x, start.means).excess == 0 &&
-		s.Cost(start.x, start.means)-s.Cost(best.x, best.means) <= s.Rules.ConfidenceErrors*g.differenceError(weights, start, best)
-}
-
-func (t *trustRegion) assured() bool {
-	for i, c := range t.Constraints {
-		if !c.Soft && !(c.Excess(t.best.x, t.best.means)+t.margins[i] <= t.slack[i]) {
-			return false
-		}
-	}
-	return true
-}
-
-// seemsInfeasible needs a constraint clearly broken at the best setting, and no setting whose own runs met them all.
-func (s *searcher) seemsInfeasible(t *trustRegion) bool {
-	return !slices.ContainsFunc(s.observations, func(o Observation) bool { return s.rateObserved(o).excess == 0 }) &&
-		slices.ContainsFunc(s.Constraints, func(c Constraint) bool { return c.Excess(t.best.x, t.best.means)+t.doubt(c.Excess, t.best, -2) > 0 })
-}
-
-// flat reports that no setting which was run is clearly worse than the best, by its own runs or by the local or the global models.
-func (s *searcher) flat(t *trustRegion) bool {
-	differs := func(f *surrogate) bool {
-		best := f.at(t.best.x)
-		weights, _ := f.linearise(s.Cost, best)
-		return slices.ContainsFunc(s.observations, func(o Observation) bool {
-			p := f.at(o.X)
-			return math.Abs(s.Cost(p.x, p.means)-s.Cost(best.x, best.means)) > float64(s.Rules.FlatErrors*f.differenceError(weights, p, best))+float64(leastStep*math.Abs(t.cost))
-		})
-	}
-	standsOut := func(o Observation) bool { // whatever a fit has made of it
-		return math.Abs(s.rateObserved(o).cost-t.cost) > float64(2*s.Rules.FlatErrors*t.noise(t.weights, t.best))+float64(leastStep*math.Abs(t.cost))
-	}
-	return !slices.ContainsFunc(s.observations, standsOut) && !differs(t.surrogate) && !differs(s.fitGlobal(true).surrogate)
-}
-
-func (s *searcher) otherBasins(answer *trustRegion) (others []Basin) {
-	basins := lists.Keep(s.basins, func(t *trustRegion) bool {
-		return t != answer && !t.merged && t.rounds > 0 && !s.sameBasin(t.best.x, answer)
-	})
-	slices.SortStableFunc(basins, func(a, b *trustRegion) int { return cmp.Compare(a.cost, b.cost) })
-	for _, t := range basins {
-		t.settle()
-		lead := t.cost - answer.cost - t.gain
-		rival := t.rating().excess == 0 && lead < 2*math.Sqrt(square(t.doubt(s.Cost, t.best, 1))+square(answer.doubt(s.Cost, answer.best, 1)))
-		others = append(others, Basin{t.best.x, t.models, rival})
-	}
-	if !s.Explore {
-		return others
-	}
-	g := s.fitGlobal(false)
-	early := lists.Each(lists.First(s.observations, len(s.observations)/4+1), func(o Observation) float64 { return g.rate(o.X).cost })
-	slices.Sort(early)
-	typical := early[len(early)/2]      // the later runs crowd round the answer
-	for _, x := range g.localOptima() { // those that were not worth a search
-		p := g.at(x)
-		near := func(b Basin) bool {
-			return s.sameLevels(b.X, x) && (s.regionAbout(b.X).Reach(x) < 1 || s.joined(x, b.X))
-		}
-		if r := g.rateSafely(p); r.excess == 0 && r.cost+g.doubt(s.Cost, p, 2) < math.Max(typical, g.typical) && r.cost > answer.cost && !slices.ContainsFunc(others, near) && !s.sameBasin(x, answer) {
-			others = append(others, Basin{x, g.models, false})
-		}
-	}
-	return others
 }
