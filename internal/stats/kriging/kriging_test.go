@@ -136,3 +136,16 @@ func TestAConstantIsFitted(t *testing.T) {
 		}
 	}
 }
+
+// The noise grows with the mean, and the centre is well above the lowest runs.
+func TestRefitsThatKeepTheHyperparametersKeepTheNoise(t *testing.T) {
+	r, axes := rand.New(rand.NewPCG(2, 0)), line(0, 1)
+	rows := sampled(axes, 15, 8, func(x float64) float64 { return (1.1 + x) * (1 + 0.2*r.NormFloat64()) })
+	m := Fit(rows, axes, Options{Local: true, Worse: 1})
+	for range 6 {
+		m = Fit(rows, axes, Options{Local: true, Worse: 1, Previous: m, Keep: true})
+	}
+	if sd := m.NoiseSD([]float64{0}); math.Abs(sd-0.22) > 0.06 {
+		t.Errorf("the sd at the centre is %.3g, want 0.22", sd)
+	}
+}

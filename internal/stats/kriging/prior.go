@@ -116,8 +116,8 @@ func (p *process) startFrom(previous *process, priors []gp.Prior) gp.Hyperparame
 		s[of(j, factorWeight)] -= stretch
 	}
 	rescale, noiseRescale := 2*portable.Log(previous.scale/p.scale), 0.0
-	if p.link == identity {
-		noiseRescale = rescale + 2*portable.Log(previous.noise.spread(previous.placeOf(centerOf(p.axes))))
+	if p.link == identity { // without the rise, which this fit applies too: it would compound from one fit to the next
+		noiseRescale = rescale + 2*portable.Log(previous.noise.spread(previous.plain.place(centerOf(p.axes))))
 	}
 	s[linear] += rescale + stretch
 	s[pure] += rescale + 2*stretch
