@@ -32,7 +32,9 @@ func (s *searcher) conclude(winner *finalist, finalists []*finalist) *Answer {
 	case s.stop == Converged && (winner != finalists[0] || edge > a.Floor):
 		a.Stop = OutOfRuns
 	}
-	a.NoGain = a.Stop == OutOfRuns && a.Gain > s.Rules.SlightGain*s.gained(t) && s.levelWithStart(t)
+	lead, doubt := s.leadOverStart(t)
+	s.origin = math.Min(s.origin, t.cost+lead) // it rests on the first few runs, which may have been unlucky
+	a.NoGain = a.Stop == OutOfRuns && a.Gain > s.Rules.SlightGain*s.gained(t) && lead <= s.Rules.ConfidenceErrors*doubt
 	a.Unsettled = a.Gain > s.Rules.UnsettledGain*s.gained(t) || a.NoGain || finalists[0].out || finalists[0].contradicted || winner.contradicted || s.offScale(t) || t.collapsed()
 	a.Position = Position{t.box, s.regions, t.models}
 	s.lab.Stand(a.Position)
@@ -66,13 +68,16 @@ func (t *trustRegion) linear() bool {
 	return t.Worse[0] != 0
 }
 
-// levelWithStart reports that the global models cannot tell the cost at a region's best setting from that at the start.
-func (s *searcher) levelWithStart(t *trustRegion) bool {
+// leadOverStart is how much less a region's best setting costs than the start, by the global models, with its standard error.
+// Over a start that breaks a constraint it is infinite.
+func (s *searcher) leadOverStart(t *trustRegion) (lead, stdError float64) {
 	g := s.fitGlobal(false)
 	start, best := g.at(s.Start.Center), g.at(t.best.x)
+	if g.rateMeans(start.x, start.means).excess > 0 {
+		return math.Inf(1), 0
+	}
 	weights, _ := g.linearise(s.Cost, best)
-	return g.rateMeans(start.x, start.means).excess == 0 &&
-		s.Cost(start.x, start.means)-s.Cost(best.x, best.means) <= s.Rules.ConfidenceErrors*g.differenceError(weights, start, best)
+	return s.Cost(start.x, start.means) - s.Cost(best.x, best.means), g.differenceError(weights, start, best)
 }
 
 func (t *trustRegion) assured() bool {

@@ -107,17 +107,15 @@ func (s *searcher) luckyRun(leader *trustRegion, bar rating) (x []float64, r rat
 // withFallback adds the best run so far, where fresh runs of the best finalist fail, or show that the models flattered it.
 func (s *searcher) withFallback(finalists []*finalist, leader *trustRegion) []*finalist {
 	best := bestOf(finalists)
-	flattered := slices.ContainsFunc(finalists, func(f *finalist) bool { return f.flattered })
-	if !best.contradicted && !flattered {
+	if !best.contradicted {
 		return finalists
 	}
 	x, r := s.luckyRun(leader, best.rating)
 	if best.rating == worst { // it is over an edge, and the models know the runs on this side
 		x = best.basin.anchor()
 		r = best.basin.rateSafely(best.basin.at(x))
-	} else if flattered {
-		x = leader.quietRun()
-		r = leader.rateSafely(leader.at(x))
+	} else if best.flattered {
+		x, r = leader.quietRun()
 	}
 	if x == nil {
 		return finalists
@@ -234,17 +232,19 @@ func (f *finalist) trustNoisyRuns() {
 	}
 }
 
-// quietRun is the setting that has run whose cost is least by the models, with the sd of a run added.
-func (t *trustRegion) quietRun() []float64 {
-	best, least := t.best.x, worst
+// quietRun is the setting that has run whose cost is least with the sd of a run added; nil if none beats where the search began.
+// The models are in doubt, so a setting's own runs must bear them out.
+func (t *trustRegion) quietRun() (x []float64, least rating) {
+	least = worst
 	for _, o := range t.observations {
 		p := t.at(o.X)
 		r := t.rateSafely(p)
-		if r.cost += t.noise(t.weights, p); !failed(o) && r.beats(least) {
-			best, least = o.X, r
+		cost := math.Max(r.cost, t.rateObserved(o).cost)
+		if r.cost = cost + t.noise(t.weights, p); cost < t.origin && r.beats(least) {
+			x, least = o.X, r
 		}
 	}
-	return best
+	return x, least
 }
 
 func (f *finalist) unseenVariance() float64 {

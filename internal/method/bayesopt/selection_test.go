@@ -111,9 +111,34 @@ func TestARegionThatNoiseDrownsIsNoProof(t *testing.T) {
 func TestAGainWithinTheNoiseIsNotClaimed(t *testing.T) {
 	for want, least := range map[bool]float64{true: 0.05, false: 0.8} {
 		region := fitted(cube(1, 5), noisy(func(x []float64) float64 { return square(x[0] - least) }, 0.3), grid(1, 9, 1.5), 10)
-		if region.levelWithStart(region) != want {
-			t.Errorf("with the optimum at %v, level with the start is %v", least, !want)
+		if lead, stdError := region.leadOverStart(region); math.Abs(lead-square(least)) > 3*stdError+0.01 || lead <= 2*stdError != want {
+			t.Errorf("with the optimum at %v, the lead is %.3g with standard error %.2g", least, lead, stdError)
 		}
+	}
+}
+
+// The first runs put the start's cost at 100, where it is 0.09. What is left to gain is large only beside the true figure.
+func TestAnUnluckyStartDoesNotSettleASearch(t *testing.T) {
+	region := fitted(cube(1, 5), noisy(func(x []float64) float64 { return square(x[0] - 0.3) }, 0.5), grid(1, 5, 1), 2)
+	region.origin = 100
+	only := &finalist{x: region.best.x, basin: region}
+	if a := region.conclude(only, []*finalist{only}); !a.Unsettled || a.Gain > 1 {
+		t.Errorf("with %.2g left to gain, unsettled is %v", a.Gain, a.Unsettled)
+	}
+}
+
+func TestTheQuietFallbackIsBorneOutByItsOwnRuns(t *testing.T) {
+	region := fitted(cube(1, 5), noisy(func(x []float64) float64 { return square(x[0] - 0.5) }, 0.01), grid(1, 9, 1), 2)
+	for i, o := range region.observations {
+		if o.X[0] >= 0.5 { // the models have not seen these values
+			region.observations[i].Y = [][]float64{{9, 9}}
+		}
+	}
+	x, _ := region.quietRun()
+	wantNear(t, x, 0, 0.25)
+	region.origin = 0.01
+	if x, _ := region.quietRun(); x != nil {
+		t.Errorf("%v is offered, though it is worse than the start", x)
 	}
 }
 
