@@ -21,7 +21,7 @@ var families = []family{
 	{"bowl", bowl}, {"wells", wells(4, 4)}, {"sparse_wells", wells(15, 4)}, {"crease", crease}, {"levels", levels}, {"cliff", cliff},
 	{"newsvendor", newsvendor}, {"durations", durations}, {"rare_cost", rareCost}, {"failures", failures}, {"chance", chance},
 	{"tandem_queue", tandemQueue}, {"loss_system", lossSystem}, {"network", network}, {"trading", trading}, {"heavy_tails", heavyTails},
-	{"penalty", penalty}, {"decades", decades}, {"wait_limit", waitLimit},
+	{"penalty", penalty}, {"decades", decades}, {"wait_limit", waitLimit}, {"thin_margin", thinMargin},
 }
 
 // generator writes one problem as a study. Its outputs are the noisy y, and the regret and any excess without noise.

@@ -143,9 +143,15 @@ func runTrading(_ context.Context, r sims.Request) (sims.Outputs, error) {
 	return sims.Outputs{{Name: "y", Value: loss}}, nil
 }
 
-// trading sets the three thresholds of a plant. Regret is the share of the best profit that is lost, by a pattern search's best.
-func trading(g *generator) {
-	m, sample := market{g.between(0.3, 2.5), g.between(4, 9), g.between(0.3, 1.5)}, sampleOf(300, tradingDays, g.NormFloat64)
+// trading sells above its cost on most days.
+func trading(g *generator) { g.plant(g.between(0.3, 2.5)) }
+
+// thinMargin sells at about its cost, so the profit is a narrow ridge between plains, and no greater than the noise.
+func thinMargin(g *generator) { g.plant(g.between(-0.1, 0.1)) }
+
+// plant sets the three thresholds of a plant. Regret is the share of the best profit that is lost, by a pattern search's best.
+func (g *generator) plant(drift float64) {
+	m, sample := market{drift, g.between(4, 9), g.between(0.3, 1.5)}, sampleOf(300, tradingDays, g.NormFloat64)
 	mean := func(x []float64) (sum float64) {
 		for _, shocks := range sample {
 			sum += m.loss(x, shocks)

@@ -86,6 +86,8 @@ type Kriging struct {
 	LeastRelief                       float64 // across a region, in sds of a setting's noise; with less, the region grows
 	AudibleNoise                      float64 // beside the change across a region
 	WidestSide, WidestWithoutSignal   float64 // in declared half-ranges
+	WideningFrom                      float64 // the share of the budget after which a factor without signal may have the wider
+	SidePerWay                        float64 // times the way from the start, that any side may reach
 	LogarithmicPower                  float64 // under which a side is no longer than the height above the floor
 	NarrowestSide                     float64
 	SignalErrors, FlatErrors          float64
@@ -107,6 +109,11 @@ type Kriging struct {
 	PathRuns                 int
 	PathPerSide              float64 // the next region's side is this part of the path
 	Refutations, ProbeScales int
+
+	// A local search that has gone astray.
+	RestartFrom   float64 // the share of the budget at which it is judged
+	RestartErrors float64 // by which it must then lead the start
+	RestartSide   float64 // of its new region, in declared half-ranges
 
 	// Selection.
 	Finalists                   int
@@ -153,12 +160,14 @@ var kriging = Kriging{
 
 	NearReach: 2, AnchorReach: 1.6, EdgeReach: 0.8, StepShares: []float64{1, 0.7, 0.45, 0.2}, StepCaution: 0.3, ReturnErrors: 2, FarPenalty: 0.15, FirstSafety: 0.4,
 	UsualReach: 0.8, MostGrowth: 1.6, MostShrinkage: 0.55, MostReshaping: 1.3, GrowthAfterBadMiss: 0.7, TolerableMiss: 0.3, BadMiss: 0.65, MissAllowance: 2.5, AudibleNoise: 0.02, LeastRelief: 1.5,
-	WidestSide: 16, WidestWithoutSignal: 2, NarrowestSide: 1e-5, LogarithmicPower: 0.5, SignalErrors: 4, FlatErrors: 3,
+	WidestSide: 2, WidestWithoutSignal: 8, WideningFrom: 0.3, SidePerWay: 0.5, NarrowestSide: 1e-5, LogarithmicPower: 0.5, SignalErrors: 4, FlatErrors: 3,
 
 	AxialDistances: []float64{0.03, 0.1, 0.25, 0.5, 1, 1.5}, CornerDistances: []float64{1, 0.5, 0.25, 1.4}, Corners: 12, RepeatPenalty: 0.3,
 	JointFactors: 16, LevelsTried: 4, LatticeRounds: 6, GapDoublings: 20, NoiseAllowance: 5, BindingErrors: 3, ConstraintSlack: 0.02, LimitErrors: 4, ConstraintInset: 1e-4,
 
 	DescentErrors: 1.5, PathRuns: 4, PathPerSide: 3, Refutations: 2, ProbeScales: 6,
+
+	RestartFrom: 0.35, RestartErrors: 1, RestartSide: 0.5,
 
 	Finalists: 4, FinalistSpacing: 0.15, UntriedStep: 0.3, LuckErrors: 3, SelectionErrors: 2.5, AsNoisy: 0.5, FlatteredGain: 0.25,
 	ExtraSafety: 0.5, VarianceSafety: 1.2, ChosenErrors: 1.4, ChanceErrors: 2.5,

@@ -154,3 +154,18 @@ func (s *searcher) refute(t *trustRegion) error {
 	s.update(t)
 	return nil
 }
+
+// restartIfAstray takes a search back to its start if it has left the first region and has no clear gain to show for it.
+// Early steps under loud noise can end on a plain, from which no slope leads back. The runs are kept.
+func (s *searcher) restartIfAstray(t *trustRegion) {
+	if s.Start.Reach(t.best.x) <= 1 || !s.sameLevels(t.best.x, s.Start.Center) {
+		return
+	}
+	lead, doubt := s.leadOverStart(t)
+	if lead > s.Rules.RestartErrors*doubt {
+		return
+	}
+	s.lab.Decide(Decision{"restart", "no_gain", orZero(lead / doubt), s.Rules.RestartErrors, "The search has gone far and gained nothing clear, so it goes back to its start."})
+	t.box, t.models, t.step, t.calm = s.Start.Scaled(s.Rules.RestartSide), nil, nil, 0
+	s.update(t)
+}

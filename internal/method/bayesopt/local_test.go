@@ -122,3 +122,29 @@ func TestRefutingFindsWhatASettledFitHasMissed(t *testing.T) {
 		t.Errorf("it stays at %v, calm for %d rounds", region.best.x, region.calm)
 	}
 }
+
+func TestOnlyAFactorWithNoVisibleEffectGetsAWideSide(t *testing.T) {
+	region := fitted(cube(2, 100), noisy(func(x []float64) float64 { return square(x[0]) + 0.001*x[1] }, 0.1), grid(2, 5, 1), 2)
+	for made, want := range map[int][]float64{0: {2, 2}, region.Budget / 2: {2, 8}} {
+		region.made = made
+		wantNear(t, []float64{region.widest(0), region.widest(1)}, 0, want...)
+	}
+}
+
+// Beyond 3 lies a plain, whose height is given.
+func TestASearchOnAPlainGoesBackUnlessItHasGained(t *testing.T) {
+	for plain, want := range map[float64]bool{1: true, -5: false} {
+		lab := noisy(func(x []float64) float64 {
+			if x[0] > 3 {
+				return plain
+			}
+			return square(x[0]-0.5) / 2
+		}, 0.1)
+		region := fitted(cube(1, 10), lab, append(grid(1, 7, 1), []float64{5}, []float64{6}, []float64{7}), 3)
+		region.box = region.box.At([]float64{6})
+		region.settle()
+		if region.restartIfAstray(region); lab.decided("no_gain") != want || region.best.x[0] < 1 != want {
+			t.Errorf("with the plain at %v, the search goes on from %v", plain, region.best.x)
+		}
+	}
+}

@@ -233,7 +233,7 @@ func (o *outlook) measureRises() {
 			o.rises[j] = math.Max(o.rises[j], change+sd)
 			o.changes[j] = math.Max(o.changes[j], change)
 			o.relief = math.Max(o.relief, math.Abs(orZero(o.Cost(p.x, p.means)-o.cost)))
-			o.signal = o.signal || change > o.Rules.SignalErrors*sd
+			o.signal[j] = o.signal[j] || change > o.Rules.SignalErrors*sd
 		}
 	}
 }

@@ -37,7 +37,7 @@ type searcher struct {
 	halted   bool // by stop, before the budget is spent
 
 	origin float64 // the cost where the search began; NaN until it is known
-	signal bool    // whether any setting has proved better than another
+	signal []bool  // by factor: whether its effect has stood out from the noise
 }
 
 // Search finds the best setting. Earlier observations count for nothing in the budget.
@@ -68,7 +68,7 @@ func Search(p Problem, lab Lab, earlier []Observation) (*Answer, error) {
 
 func newSearcher(p Problem, lab Lab, earlier []Observation) *searcher {
 	s := &searcher{Problem: p, lab: lab, random: rand.New(rand.NewPCG(p.Seed, 0)), observations: slices.Clone(earlier),
-		shared: p.Streams != Independent, origin: math.NaN(), space: search.Space{Limits: p.Limits}}
+		shared: p.Streams != Independent, origin: math.NaN(), signal: make([]bool, len(p.Factors)), space: search.Space{Limits: p.Limits}}
 	for j, f := range p.Factors {
 		s.space.Factors = append(s.space.Factors, &spec.Variable{Min: f.Min, Max: f.Max, Levels: make([]string, f.Levels)})
 		if f.Levels == 0 {
@@ -111,9 +111,13 @@ func (s *searcher) knowsMoreThanCorners() bool {
 
 // pursue shares the rest of the budget out among the best basin, its rivals and further exploration.
 func (s *searcher) pursue() (err error) {
-	rivalRuns, refutations, turn := 0, 0, 0
+	rivalRuns, refutations, turn, reviewed := 0, 0, 0, s.Explore
 	for ; err == nil && !s.halted && s.room() > 0; turn++ {
 		leader := s.leader()
+		if !reviewed && s.made >= s.share(s.Rules.RestartFrom) {
+			reviewed = true
+			s.restartIfAstray(leader)
+		}
 		roughlySettled := leader.gain < math.Max(s.Rules.RoughGain*s.gained(leader), s.floor(leader))
 		nearlySettled := s.Explore && s.canPolishLater() && leader.gain < s.Rules.LookingGain*s.gained(leader)
 		roughlySettled = roughlySettled || nearlySettled && s.hasSeveralBasins(leader)

@@ -318,12 +318,12 @@ func (t *trustRegion) miss(batch []*point, made []Observation) float64 {
 	return math.Sqrt(errors / changes)
 }
 
-// widest keeps a side within the bounds, or else in proportion to the way that the search has come. Until some
-// effect shows, it grows slowly, since a wide region may be all plain.
+// widest keeps a side within the bounds, or else in proportion to the way that the search has come. A wider one may
+// span a valley from plain to plain, and a fit would smooth it away. Only a factor whose effect stays hidden gets more room.
 func (t *trustRegion) widest(j int) float64 {
 	f, times := t.Factors[j], t.Rules.WidestSide
-	if !t.signal && 2*t.made < t.Budget {
+	if !t.signal[j] && t.made >= t.share(t.Rules.WideningFrom) {
 		times = t.Rules.WidestWithoutSignal
 	}
-	return math.Min((f.Max-f.Min)/2, math.Max(times*t.Start.Half[j], math.Abs(t.box.Center[j]-t.Start.Center[j])))
+	return math.Min((f.Max-f.Min)/2, math.Max(times*t.Start.Half[j], t.Rules.SidePerWay*math.Abs(t.box.Center[j]-t.Start.Center[j])))
 }
