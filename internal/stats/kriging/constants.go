@@ -43,9 +43,10 @@ const (
 	// Families.
 	countZeros       = 0.05 // the share of zeros from which whole numbers are counts
 	largestCount     = 200
-	loudShare        = 0.1 // of the mean, from which the sd of a positive output's noise is taken to be in proportion
-	amountZeros      = 0.1 // and the share of zeros beyond which its variance is
-	jumpShare        = 0.4 // of the range, that the gap between two clusters must span
+	loudShare        = 0.1  // of the mean, from which the sd of a positive output's noise is taken to be in proportion
+	quietShare       = 0.01 // unless repeats have never differed by more than this share
+	amountZeros      = 0.1  // the share of zeros beyond which its variance is in proportion instead
+	jumpShare        = 0.4  // of the range, that the gap between two clusters must span
 	leastEventRows   = 8
 	mingledShare     = 0.15 // of the runs in the smaller cluster
 	leastEvents      = 3

@@ -86,11 +86,12 @@ func familyOf(rows []Row) Family {
 
 // familyOfAmounts is for values that are never negative, and whose noise at the centre is a large share of their mean by an
 // earlier fit. Such noise is skewed and grows with the mean, so a normal fit takes the high runs for noise, and lies too low.
-// Where many are 0, the variance falls more slowly than the square of the mean, as a count's does. Any others are Normal.
+// Where many are 0, the variance falls more slowly than the square of the mean, as a count's does. Any others are Normal,
+// and so are values whose repeats agree, since a fit on the wrong link takes its own misfit for noise.
 func familyOfAmounts(rows []Row, axes []Axis, earlier *Model) Family {
 	values, center := slices.Concat(lists.Each(rows, func(r Row) []float64 { return r.Y })...), centerOf(axes)
 	switch zeros := len(lists.Keep(values, func(y float64) bool { return y == 0 })); {
-	case slices.Min(values) < 0 || zeros == len(values) || !(earlier.NoiseSD(center) > loudShare*earlier.Mean(center)):
+	case slices.Min(values) < 0 || zeros == len(values) || !(earlier.NoiseSD(center) > loudShare*earlier.Mean(center)) || repeatsWithin(rows, quietShare):
 		return Normal
 	case float64(zeros) > amountZeros*float64(len(values)):
 		return Poisson

@@ -68,6 +68,18 @@ func TestAmountsWithLoudNoiseKeepTheirMean(t *testing.T) {
 	}
 }
 
+func TestAnAmountWithoutNoiseLeavesTheLogarithmicLink(t *testing.T) {
+	r, axes := rand.New(rand.NewPCG(1, 0)), line(0, 1)
+	o := Options{Local: true, Worse: 1, Limited: true, Keep: true}
+	if o.Previous = Fit(sampled(axes, 30, 4, func(float64) float64 { return r.ExpFloat64() }), axes, o); o.Previous.Family != Gamma {
+		t.Fatalf("the first fit is %s, which tests nothing", o.Previous.Family)
+	}
+	m := Fit(sampled(axes, 15, 2, func(x float64) float64 { return square(x + 1) }), axes, o)
+	if got := m.Mean([]float64{0.5}); m.Family != Normal || math.Abs(got-2.25) > 1e-3 {
+		t.Errorf("the fit is %s, with a mean of %.5g for 2.25", m.Family, got)
+	}
+}
+
 func TestAPlateauDoesNotDistortTheNoiseBesideIt(t *testing.T) {
 	r, axes := rand.New(rand.NewPCG(1, 0)), line(0, 1)
 	m := refitted(sampled(axes, 30, 6, func(x float64) float64 {

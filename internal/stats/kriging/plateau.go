@@ -31,8 +31,8 @@ func (p *process) scatterPlateaus() {
 	}
 }
 
-// repeatsExactly reports that some setting has run twice, and that no setting's runs have ever differed.
-func repeatsExactly(rows []row) (repeated bool) {
+// repeatsWithin reports that some setting has run twice, and that no setting's runs have ever differed by more than a share of their size.
+func repeatsWithin(rows []Row, share float64) (repeated bool) {
 	for i, r := range rows {
 		runs := slices.Clone(r.Y)
 		for _, earlier := range rows[:i] {
@@ -40,7 +40,7 @@ func repeatsExactly(rows []row) (repeated bool) {
 				runs = append(runs, earlier.Y[0])
 			}
 		}
-		if slices.Min(runs) != slices.Max(runs) {
+		if slices.Max(runs)-slices.Min(runs) > share*math.Abs(runs[0]) {
 			return false
 		}
 		repeated = repeated || len(runs) > 1
