@@ -246,7 +246,8 @@ func (s *searcher) checkConstraints(f finding, o procedure.Observations) (checks
 	for _, c := range s.Constraints {
 		predicted := s.constraintAt(c, f.x, predictedMeans(f.bounds, f.x))
 		slack := bindingErrors*s.constraintError(c, f.bounds, f.x) + negligibleError*math.Max(math.Abs(predicted), 1)
-		check := Constraint{Predicted: procedure.Known(predicted), Binding: overshoot(c, predicted) > -slack, Holds: overshoot(c, predicted) <= 0 || s.keptByRegion(c) && s.space.Feasible(f.x),
+		butForRounding := !readsResponses(c) && s.Task.Allowed(s.factors, c).Meets(s.space.Natural(f.x))
+		check := Constraint{Predicted: procedure.Known(predicted), Binding: overshoot(c, predicted) > -slack, Holds: overshoot(c, predicted) <= 0 || butForRounding,
 			Simulated: result.None(), Low: result.None(), High: result.None()}
 		if !check.Predicted.Known() {
 			check.Binding = false
