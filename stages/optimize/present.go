@@ -28,7 +28,11 @@ func (Kind) Present(stored view.Stored) view.Section {
 
 func (p presenter) brief() []string {
 	confirmed, _ := p.confirmation()
-	return append([]string{p.best(), confirmed, p.miss()}, p.constraints()...)
+	sentences := append([]string{p.best(), confirmed, p.miss()}, p.constraints()...)
+	if len(p.result.Basins) > 0 && p.result.Basins[0].Rival { // without it, the first sentence would claim too much
+		sentences = append(sentences, p.otherBasins())
+	}
+	return sentences
 }
 
 func (p presenter) answer() []string {
@@ -39,9 +43,9 @@ func (p presenter) answer() []string {
 func (p presenter) otherResponses() string {
 	const most = 6
 	var parts []string
-	for _, e := range p.result.Responses {
-		if e.Name != p.Procedure.Response.Name {
-			parts = append(parts, prose.IfKnown(strings.ReplaceAll(e.Name, "%", "%%")+" %s", present.Quantity{}.Estimate(e.Value.Mean, e.Value.Low, e.Value.High)))
+	for _, r := range p.Study.Responses {
+		if e, known := p.result.Responses.Get(r.Name); known && r.Name != p.Procedure.Response.Name {
+			parts = append(parts, prose.IfKnown(strings.ReplaceAll(r.Name, "%", "%%")+" %s", present.Quantity{Unit: r.Unit}.Estimate(e.Mean, e.Low, e.High)))
 		}
 	}
 	return prose.IfKnown("The other means there: %s.", prose.JoinKnown("; ", lists.First(parts, most)...))

@@ -10,13 +10,15 @@ import (
 )
 
 // answerOf tells of a search whose response is cost in $.
-func answerOf(goal spec.Goal, r *Result) string {
+func answerOf(goal spec.Goal, r *Result) string { return strings.Join(sectionOf(goal, r).Answer, " ") }
+
+func sectionOf(goal spec.Goal, r *Result) view.Section {
 	p := spec.Procedure{Kind: spec.OptimizeKind, Name: "p", Response: spec.Response{Name: "cost", Unit: "$", Goal: goal, Target: 10}}
 	f := view.Findings{Present: Kind{}.Present, Study: &spec.Study{Procedures: []spec.Procedure{p}, Variables: []spec.Variable{
 		{Name: "heat", Unit: "K", Low: 300, High: 400}, {Name: "oven", Levels: []string{"small", "big"}}}}}
 	f.Results.Add(p.Address(), r)
 	stored, _ := f.Stored(p.Address())
-	return strings.Join(f.Section(stored).Answer, " ")
+	return f.Section(stored)
 }
 
 func named[T any](pairs ...any) (n result.Named[T]) {
@@ -50,6 +52,16 @@ func TestAnswers(t *testing.T) {
 	} {
 		if got := answerOf(c.goal, c.result); got != c.want {
 			t.Errorf("got  %s\nwant %s", got, c.want)
+		}
+	}
+}
+
+func TestAShortSummaryKeepsALevelThatMayBeAsGood(t *testing.T) {
+	for _, rival := range []bool{true, false} {
+		other := Basin{Point: named[result.Value]("oven", result.Value{Level: "small"}), Predicted: 11, Rival: rival}
+		brief := sectionOf(spec.Minimize, &Result{Strategy: "mean", Best: named[result.Value]("oven", result.Value{Level: "big"}), Basins: []Basin{other}}).Brief
+		if text := strings.Join(brief, " "); strings.Contains(text, "oven = small") != rival {
+			t.Errorf("with rival %v, it says %s", rival, text)
 		}
 	}
 }

@@ -1,7 +1,6 @@
 package tradeoff
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -91,8 +90,7 @@ func (p presenter) rate(e result.Entry[Exchange]) string {
 		}
 	}
 	rate := math.Abs(float64(present.Figure(e.Value.Change, responses[0].Name) / present.Figure(e.Value.Change, responses[1].Name)))
-	return fmt.Sprintf(": about %s of %s for each %s of %s", view.WithUnit(view.Digits(rate, 2), responses[0].Unit), responses[0].Name,
-		cmp.Or(responses[1].Unit, "unit"), responses[1].Name)
+	return fmt.Sprintf(": about %s of %s for each unit of %s", view.WithUnit(view.Digits(rate, 2), responses[0].Unit), responses[0].Name, responses[1].Name)
 }
 
 // along lists a spread of the front, with the compromise among it.
