@@ -6,6 +6,7 @@ type Kriging struct {
 	MaxFactors, MaxRegions            int
 	Runs, RunsPerFactor, LeastBatches int // the default budget
 	PilotReplicates                   int
+	OtherModels                       int // of responses that the search does not read, which are fitted at its end
 
 	// Shares of the budget.
 	FillingShare     float64 // the space-filling design
@@ -138,7 +139,7 @@ type Kriging struct {
 }
 
 var kriging = Kriging{
-	MaxFactors: 100, MaxRegions: 100, Runs: 60, RunsPerFactor: 35, LeastBatches: 8, PilotReplicates: 3,
+	MaxFactors: 100, MaxRegions: 100, Runs: 60, RunsPerFactor: 35, LeastBatches: 8, PilotReplicates: 3, OtherModels: 8,
 
 	FillingShare: 0.17, ExplorationShare: 0.33, RivalsFrom: 0.55, RivalShare: 0.15, RivalsUntil: 0.8, SelectionShare: 0.05, LeastSelection: 2,
 	VarianceShare: 0.55, LevelVariance: 0.02,

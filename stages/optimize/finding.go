@@ -39,7 +39,7 @@ type finding struct {
 	variance fitted      // under a limit on it
 	noRegion string      // why there are none, if that is known
 	basins   []Basin
-	bounds   []fitted // by response: the fits that the constraints read
+	bounds   []fitted // by response: the fits that the constraints read, and at the end those of other responses
 
 	// The strategies fill these in.
 	mean          transform.Prediction

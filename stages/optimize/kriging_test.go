@@ -293,3 +293,35 @@ func TestKrigingSeesAVarianceThatFallsToAFloor(t *testing.T) {
 		t.Errorf("warnings %q", s.record.Warnings)
 	}
 }
+
+func TestEveryResponseGetsAStoredModel(t *testing.T) {
+	s := mustSearch(t, secondEdition+bounded("a b", 0, 4)+`
+simulator "formula" {
+  outputs = { y = pow(factor.a - 1, 2) + pow(factor.b - 3, 2) + normal(0, 0.2), wait = exp(factor.a) * gamma(4, 0.25), fixed = 7 }
+}
+response "y" {}
+response "wait" {}
+response "fixed" {}
+optimize "y" {
+  response = response.y
+  validate { replicates = 0 }
+}`, 1)
+	if stored := s.table("kriging_models").Column("", "quantity").Texts; !slices.Equal(stored, []string{"y", "wait", "fixed"}) {
+		t.Errorf("the stored models are of %v", stored)
+	}
+	for name, truth := range map[string]float64{"wait": math.Exp(s.best(0)), "fixed": 7} {
+		if e, _ := s.Responses.Get(name); !(float64(e.Low) <= truth && truth <= float64(e.High) && float64(e.High-e.Low) < truth) {
+			t.Errorf("%s is %+v, and truly %.4g", name, e, truth)
+		}
+	}
+}
+
+// 0.1 + 0.2 is above 0.3 in binary.
+func TestRoundingBreaksNoConstraint(t *testing.T) {
+	const steps = "factor \"a\" {\nmin = 0\nmax = 1\nstep = 0.1\n}\nfactor \"b\" {\nmin = 0\nmax = 1\nstep = 0.1\n}"
+	s := krige(t, steps, "pow(factor.a - 0.4, 2) + pow(factor.b - 0.5, 2)", "constraint \"sum\" {\nvalue = factor.a + factor.b\nmax = 0.3\n}", 1)
+	s.wantBest(t, 0, 0.1, 0.2)
+	if check, _ := s.Constraints.Get("sum"); !check.Holds || !check.Binding {
+		t.Errorf("the constraint is %+v", check)
+	}
+}

@@ -152,7 +152,7 @@ func (s *searcher) fitKriging(q *quantity) (fitted, error) {
 	if err != nil {
 		return nil, err
 	}
-	var p bayesopt.Problem
+	p := bayesopt.Problem{Limited: []bool{q.response.Index != s.Procedure.Response.Index}} // another response's level matters, and not only its shape
 	p.Over(s.Task.Allowed(s.factors), s.start)
 	model := p.Fit(observations, 0, s.box, kriging.Options{Local: true})
 	if model == nil {

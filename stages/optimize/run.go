@@ -41,6 +41,7 @@ func (Kind) Run(j *procedure.Job) (result.Procedure, error) {
 	s.seeking = s.Procedure.Response.Name
 	s.choose(found.x, found.mean.Value, s.meetsConstraints(found))
 	s.reportIncluded(found.x)
+	s.modelOtherResponses(&found)
 	r := s.report(found)
 	return r, s.confirm(found, r)
 }
