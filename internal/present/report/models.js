@@ -72,7 +72,7 @@ function krigingOf(model, settings, reach) {
     const first = model.parts[0];
     if (first.link !== "identity") return 0;
     const squares = sum(plain(first, x).map((u, j) => model.axes[j].half === 0 ? 0 : u * u)) / x.length;
-    return reach * Math.sqrt(model.growth * Math.max(model.side * mean - model.lowest, 0) ** 2 + model.remoteness * squares ** 3 * (first.weight * first.scale) ** 2);
+    return reach * Math.sqrt(model.growth * Math.max(model.side * mean - model.atCentre, 0) ** 2 + model.remoteness * squares ** 3 * (first.weight * first.scale) ** 2);
   };
   return (x) => {
     const terms = parts.map((part) => part(x)), mean = sum(terms.map((t) => t[0])), more = misfit(x, mean);

@@ -15,7 +15,7 @@ type Equations struct {
 
 	// The first part's misfit: see [Model.MisfitVariance].
 	Side       float64 `json:"side"`
-	Lowest     float64 `json:"lowest"`
+	AtCentre   float64 `json:"atCentre"`
 	Growth     float64 `json:"growth"`
 	Remoteness float64 `json:"remoteness"`
 
@@ -66,7 +66,7 @@ type PartEquation struct {
 // Equations gives those of a model, and the settings of its rows, which the models of several outputs may share.
 func (m *Model) Equations() (e *Equations, settings [][]float64) {
 	first := m.parts[0]
-	e = &Equations{Side: first.side, Lowest: first.lowest, Growth: portable.Exp(first.hyper[growth]), Remoteness: portable.Exp(first.hyper[remoteness]),
+	e = &Equations{Side: first.side, AtCentre: first.atCentre(), Growth: portable.Exp(first.hyper[growth]), Remoteness: portable.Exp(first.hyper[remoteness]),
 		Intercept: interceptVariance, LevelInput: levelInput, LeastSlope: leastSlope, Widest: widestLatent, Parts: lists.Each(m.parts, part.equation)}
 	for _, a := range first.axes {
 		axis := AxisEquation{Center: a.Center, Half: a.Half, Levels: a.Levels}

@@ -114,7 +114,7 @@ func (s State) isUnsound(r RowState) bool {
 }
 
 // Interval reaches so many standard errors to each side of a predicted mean. It also allows for the misfit that a
-// search's model tolerates where the mean is far worse than the best, or far from its region.
+// search's model tolerates where the mean is far worse than at its region's centre, or far from that region.
 func (m *Model) Interval(a *Site, reach float64) (low, high float64) {
 	misfit := reach * math.Sqrt(m.Misfit(a))
 	return a.Mean - math.Sqrt(square(a.Mean-m.Bound(a, -reach))+square(misfit)), a.Mean + math.Sqrt(square(m.Bound(a, reach)-a.Mean)+square(misfit))
@@ -126,5 +126,8 @@ func (m *Model) Misfit(a *Site) float64 {
 	if p.link != identity {
 		return 0 // it could take a probability past 1
 	}
-	return m.MisfitVariance(a, math.Max(float64(p.side*a.Mean)-p.lowest, 0))
+	return m.MisfitVariance(a, math.Max(float64(p.side*a.Mean)-p.atCentre(), 0))
 }
+
+// atCentre is side · mean at the centre, where the fit is closest. A limited output may be far lower elsewhere.
+func (p *process) atCentre() float64 { return float64(p.side * p.latent(centerOf(p.axes))) }

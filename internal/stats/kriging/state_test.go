@@ -43,3 +43,13 @@ func TestARestoredModelHasTheSameBits(t *testing.T) {
 		}
 	}
 }
+
+// The output is 10 at the centre, as at a binding limit, and falls to 0 elsewhere.
+func TestTheIntervalAtTheCentreHasNoMisfit(t *testing.T) {
+	r, axes := rand.New(rand.NewPCG(4, 0)), line(0, 1)
+	m := Fit(sampled(line(-4, 6), 40, 3, func(x float64) float64 { return 10 + x + 0.01*r.NormFloat64() }), axes, Options{Local: true, Worse: 1})
+	site := m.At([]float64{0})
+	if low, high := m.Interval(site, 2); math.Abs((high-low)/4/m.StdError(site)-1) > 1e-6 || low > 10 || high < 10 {
+		t.Errorf("the interval is %.5g to %.5g, with a standard error of %.2g", low, high, m.StdError(site))
+	}
+}
