@@ -28,7 +28,8 @@ const (
 	levelInput        = 1.2 // the input that marks a level: two levels are about as far apart as the ends of a range
 	saturation        = 3   // half-widths, beyond which the noise's trend levels off
 
-	leastOwnShare = 0.03 // of the shared noise. Its form is never exact, and a fit that took it to be would trust a few streams too far
+	leastOwnShare    = 0.03 // of the shared noise. Its form is never exact, and a fit that took it to be would trust a few streams too far
+	levelOverScatter = 4    // the most that a stream's level may vary, over the pooled variance of replicates
 
 	plateauShare = 0.2 // of the usual variance, that a row on a plateau is taken to have
 

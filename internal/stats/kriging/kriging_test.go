@@ -149,3 +149,26 @@ func TestRefitsThatKeepTheHyperparametersKeepTheNoise(t *testing.T) {
 		t.Errorf("the sd at the centre is %.3g, want 0.22", sd)
 	}
 }
+
+// The earlier fit met batches whose streams shifted them by hundreds. These replicates scatter by 1, so theirs do not.
+func TestReplicatesBoundTheLevelOfAStream(t *testing.T) {
+	r, axes := rand.New(rand.NewPCG(5, 0)), line(0, 1)
+	var shifted []Row
+	for group := 1; group <= 5; group++ {
+		level := 200 * r.NormFloat64()
+		for _, row := range sampled(axes, 5, 1, func(x float64) float64 { return level + 10*x + r.NormFloat64() }) {
+			shifted = append(shifted, Row{row.X, row.Y, group})
+		}
+	}
+	o := Options{Local: true, Keep: true}
+	if o.Previous = Fit(shifted, axes, o); o.Previous.NoiseSD([]float64{0}) < 50 {
+		t.Fatal("the first fit has little noise, which tests nothing")
+	}
+	rows := sampled(axes, 9, 3, func(x float64) float64 { return 10*x + r.NormFloat64() })
+	for i := range rows {
+		rows[i].Group = 1 + i%3
+	}
+	if sd := Fit(rows, axes, o).NoiseSD([]float64{0}); sd > 5 {
+		t.Errorf("the sd is %.3g, where it is truly 1", sd)
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/studyrun/studyrun/internal/numeric/linalg"
 	"github.com/studyrun/studyrun/internal/numeric/portable"
 	"github.com/studyrun/studyrun/internal/stats/gp"
 )
@@ -49,7 +50,7 @@ func fixed(value float64) gp.Prior { return gp.NormalPrior(value, 1, value, valu
 // priors are weak: they settle what a few runs cannot. A quadratic's terms share a variance of about 1, which
 // is the scale of the standardised output.
 func (p *process) priors(local bool) []gp.Prior {
-	each := -portable.Log(float64(len(p.axes)))
+	each, mostLevel := -portable.Log(float64(len(p.axes))), p.mostLevel()
 	priors := []gp.Prior{
 		linear:          gp.NormalPrior(each, 3, -20, 12),
 		pure:            gp.NormalPrior(each, 3, -20, 12),
@@ -59,7 +60,7 @@ func (p *process) priors(local bool) []gp.Prior {
 		ownNoise:        gp.NormalPrior(-4, 6, -24, 6),
 		sharedNoise:     gp.NormalPrior(-2, 4, -24, 6),
 		sharedRoughness: gp.NormalPrior(each-1, 3, -20, 3),
-		streamLevel:     gp.NormalPrior(-3, 5, -24, 6),
+		streamLevel:     gp.NormalPrior(math.Min(-3, mostLevel), 5, -24, mostLevel),
 		noiseRise:       gp.NormalPrior(0.5/fine, 0.8/fine, -0.5/fine, 4/fine),
 		noiseSlope:      gp.NormalPrior(0, 0.4/fine, -3/fine, 3/fine),
 		noiseCurve:      gp.NormalPrior(0, 0.4/fine, -0.2/fine, 3/fine),
@@ -90,6 +91,19 @@ func (p *process) priors(local bool) []gp.Prior {
 		priors = append(priors, gp.NormalPrior(0, 2, -14, 6), gp.NormalPrior(0, 1.2, -10, 6), slope, gp.NormalPrior(0, 0.3/fine, -1/fine, 1/fine))
 	}
 	return priors
+}
+
+// mostLevel bounds the log variance of a stream's level by the scatter of replicates, which includes it. Without that, a fit
+// can take a whole batch of poor settings for unlucky streams, and stay at that peak of the likelihood.
+func (p *process) mostLevel() float64 {
+	squares, df := 0.0, 0
+	for _, r := range p.rows {
+		squares, df = squares+linalg.Dot(r.residuals, r.residuals), df+len(r.Y)-1
+	}
+	if df < enoughScatter {
+		return 6
+	}
+	return math.Max(-24, math.Min(portable.Log(levelOverScatter*squares/float64(df)), 6))
 }
 
 // evenNoise makes the noise the same at every setting.
