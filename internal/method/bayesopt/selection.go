@@ -31,7 +31,8 @@ func (s *searcher) selectBest() (*Answer, error) {
 	s.lab.Begin(Selection)
 	finalists := s.finalists(leader)
 	for round := range 2 {
-		running := lists.Keep(finalists, func(f *finalist) bool { return !f.out })
+		// A few lucky streams must not overrule the whole search, so its best stays in for the second round.
+		running := lists.Keep(finalists, func(f *finalist) bool { return !f.out || f == finalists[0] && !f.contradicted })
 		room := min(s.Budget-s.made, s.reserve)
 		if round == 0 && s.Batch == 0 && room >= 4*len(running) {
 			room /= 2

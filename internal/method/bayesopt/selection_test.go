@@ -80,6 +80,26 @@ func TestSelectionFallsBackOnTheBestRun(t *testing.T) {
 	}
 }
 
+// The first round's streams favour the start by far, and the second's the fit's best by more.
+func TestTheFitsBestSurvivesOneUnluckyRound(t *testing.T) {
+	lab := noisy(func(x []float64) float64 { return square(x[0] - 0.4) }, 1)
+	region := fitted(cube(1, 5), lab, grid(1, 9, 2), 2)
+	best := region.best.x
+	if len(region.finalists(region)) < 2 {
+		t.Fatal("one finalist tests nothing")
+	}
+	lab.outputs = func(x []float64, stream *rand.Rand) []float64 {
+		y := stream.NormFloat64()
+		if !slices.Equal(x, best) {
+			y += []float64{-4, 6}[len(lab.batches)-2]
+		}
+		return []float64{y}
+	}
+	if _, err := region.selectBest(); err != nil || lab.decisions[len(lab.decisions)-1].Action != "keep" {
+		t.Errorf("it decides %+v, with error %v", lab.decisions, err)
+	}
+}
+
 func TestAFinalistJustShortOfItsMarginStepsBackAndWins(t *testing.T) {
 	p := cube(1, 5)
 	p.Worse, p.Constraints = []float64{1, 1}, []Constraint{{Excess: func(_, means []float64) float64 { return means[1] - 0.25 }, MostMargin: math.Inf(1)}}
