@@ -43,6 +43,8 @@ func of(factor, parameter int) int { return commonParameters + factorParameters*
 // fine is the unit of the slopes and the powers, which makes a step of Rprop in them about as large a change as in a logarithm.
 const fine = 0.25
 
+const quietest, loudest = -24, 6 // the bounds on the log variance of a part of the noise
+
 const absent = -60 // the log variance of a part that the model leaves out
 
 func fixed(value float64) gp.Prior { return gp.NormalPrior(value, 1, value, value) }
@@ -57,10 +59,10 @@ func (p *process) priors(local bool) []gp.Prior {
 		product:         gp.NormalPrior(2*each, 3, -25, 12),
 		departure:       gp.NormalPrior(0, 3, -16, 12),
 		roughness:       gp.NormalPrior(each-1, 1.5, -14, 4),
-		ownNoise:        gp.NormalPrior(-4, 6, -24, 6),
-		sharedNoise:     gp.NormalPrior(-2, 4, -24, 6),
+		ownNoise:        gp.NormalPrior(-4, 6, quietest, loudest),
+		sharedNoise:     gp.NormalPrior(-2, 4, quietest, loudest),
 		sharedRoughness: gp.NormalPrior(each-1, 3, -20, 3),
-		streamLevel:     gp.NormalPrior(math.Min(-3, mostLevel), 5, -24, mostLevel),
+		streamLevel:     gp.NormalPrior(math.Min(-3, mostLevel), 5, quietest, mostLevel),
 		noiseRise:       gp.NormalPrior(0.5/fine, 0.8/fine, -0.5/fine, 4/fine),
 		noiseSlope:      gp.NormalPrior(0, 0.4/fine, -3/fine, 3/fine),
 		noiseCurve:      gp.NormalPrior(0, 0.4/fine, -0.2/fine, 3/fine),
@@ -101,9 +103,9 @@ func (p *process) mostLevel() float64 {
 		squares, df = squares+linalg.Dot(r.residuals, r.residuals), df+len(r.Y)-1
 	}
 	if df < enoughScatter {
-		return 6
+		return loudest
 	}
-	return math.Max(-24, math.Min(portable.Log(levelOverScatter*squares/float64(df)), 6))
+	return math.Max(quietest, math.Min(portable.Log(levelOverScatter*squares/float64(df)), loudest))
 }
 
 // evenNoise makes the noise the same at every setting.
