@@ -246,8 +246,9 @@ func TestProfilerWorksByKeyboard(t *testing.T) {
 func TestProfilerReadsInPrintAndWithoutScripts(t *testing.T) {
 	t.Parallel()
 	page := reportOf(t, resultsOf(t, search))
+	const factors, models = 5, 4 // the search's three responses, and the experiment's one
 	check := func(b tab, when string) state {
-		if controls, curves := ask[int](b, `inspect.visible("input, select, button")`), ask[int](b, `inspect.visible(".variable .chart:has(.c0)")`); controls != 0 || curves != 15 {
+		if controls, curves := ask[int](b, `inspect.visible("input, select, button")`), ask[int](b, `inspect.visible(".variable .chart:has(.c0)")`); controls != 0 || curves != factors*models {
 			t.Errorf("%s there are %d controls and %d curves", when, controls, curves)
 		}
 		return ask[state](b, "inspect.state(0)")
