@@ -111,12 +111,16 @@ func (s *searcher) withFallback(finalists []*finalist, leader *trustRegion) []*f
 	if !best.contradicted {
 		return finalists
 	}
-	x, r := s.luckyRun(leader, best.rating)
-	if best.rating == worst { // it is over an edge, and the models know the runs on this side
+	var x []float64
+	var r rating
+	switch {
+	case best.rating == worst: // it is over an edge, and the models know the runs on this side
 		x = best.basin.anchor()
 		r = best.basin.rateSafely(best.basin.at(x))
-	} else if best.flattered {
+	case best.flattered:
 		x, r = leader.quietRun()
+	default:
+		x, r = s.luckyRun(leader, best.rating)
 	}
 	if x == nil {
 		return finalists
@@ -215,10 +219,13 @@ func (f *finalist) trustOwnRuns() {
 // No one run then refutes them. But the runs that they hold to be as noisy, and about as good, lie to one side.
 func (f *finalist) trustNoisyRuns() {
 	t := f.basin
+	if !t.linear() {
+		return
+	}
 	sd := t.noise(t.weights, t.at(f.x))
 	var misses, standardised []float64
 	for _, o := range t.observations {
-		if failed(o) || !t.linear() || t.rate(o.X).cost > f.cost+sd {
+		if failed(o) || t.rate(o.X).cost > f.cost+sd {
 			continue
 		}
 		p := t.at(o.X)

@@ -47,7 +47,7 @@ type Options struct {
 	Worse float64
 	// Rows and TuningRows, unless 0, replace the most rows in the fit and in the choice of its hyperparameters.
 	Rows, TuningRows int
-	// Limited says that the output has a limit, so that its level matters as much as its shape. Amounts then get a logarithmic link.
+	// Limited says that the output's level matters as much as its shape, as under a limit. Amounts then get a logarithmic link.
 	Limited bool
 
 	even bool // fit only a quadratic, with even noise

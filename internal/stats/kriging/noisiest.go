@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/studyrun/studyrun/internal/base/lists"
+	"github.com/studyrun/studyrun/internal/numeric/linalg"
 	"github.com/studyrun/studyrun/internal/stats/gp"
 )
 
@@ -18,11 +19,8 @@ var noiseLadder = []float64{-0.3, -1, -1.7, -2.4, -3.1, -3.8, -4.6, -5.6, -7}
 // AssumeMostNoise refits a global model with the most noise that the rows allow, unless replicates measure it.
 // Without them, noise and a rough surface are hard to tell apart, and the likeliest fit often threads the noise.
 func (m *Model) AssumeMostNoise() {
-	p, scatter := m.parts[0].process, 0
-	for _, r := range p.rows {
-		scatter += len(r.Y) - 1
-	}
-	if p.link != identity || scatter >= enoughScatter {
+	p := m.parts[0].process
+	if _, df := p.scatter(); p.link != identity || df >= enoughScatter {
 		return
 	}
 	likeliest, priors := slices.Clone(p.hyper), p.priors(false)
@@ -45,6 +43,14 @@ func (m *Model) AssumeMostNoise() {
 		}
 	}
 	p.solve(likeliest, nil)
+}
+
+// scatter is the replicates' sum of squares about their rows' means, with its degrees of freedom.
+func (p *process) scatter() (squares float64, df int) {
+	for _, r := range p.rows {
+		squares, df = squares+linalg.Dot(r.residuals, r.residuals), df+len(r.Y)-1
+	}
+	return squares, df
 }
 
 // wholeMisfit solves the process, and gives minus the log likelihood of all its rows.

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/studyrun/studyrun/internal/numeric/linalg"
 	"github.com/studyrun/studyrun/internal/numeric/portable"
 	"github.com/studyrun/studyrun/internal/stats/gp"
 )
@@ -98,10 +97,7 @@ func (p *process) priors(local bool) []gp.Prior {
 // mostLevel bounds the log variance of a stream's level by the scatter of replicates, which includes it. Without that, a fit
 // can take a whole batch of poor settings for unlucky streams, and stay at that peak of the likelihood.
 func (p *process) mostLevel() float64 {
-	squares, df := 0.0, 0
-	for _, r := range p.rows {
-		squares, df = squares+linalg.Dot(r.residuals, r.residuals), df+len(r.Y)-1
-	}
+	squares, df := p.scatter()
 	if df < enoughScatter {
 		return loudest
 	}

@@ -268,7 +268,7 @@ func (p *process) tune(priors []gp.Prior, cold, local bool) {
 			p.hyper, least = rough, cost
 		}
 	}
-	exact := repeatsWithin(lists.Each(p.rows, func(r row) Row { return r.Row }), 0)
+	exact := p.link == identity && repeatsWithin(lists.Each(p.rows, func(r row) Row { return r.Row }), 0)
 	if quiet := max(p.hyper[ownNoise], p.hyper[sharedNoise], p.hyper[streamLevel]) < quietStart/2; p.link == identity && quiet != exact && !(quiet && cold) {
 		if start = lists.Each(priors, gp.Prior.Mean); !quiet {
 			start[ownNoise], start[sharedNoise], start[streamLevel] = quietStart, min(start[sharedNoise], quietStart), min(start[streamLevel], quietStart)
