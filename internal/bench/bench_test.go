@@ -89,9 +89,9 @@ func TestMedianRegretMeetsItsTargets(t *testing.T) {
 	}
 }
 
-// With these seeds the last fit takes the rise towards saturation for noise, and its optimum leaves over half the gap.
+// With these seeds a fit can take the rise towards saturation for noise. With the last two, only the selection's check of that saves the answer.
 func TestAQueueNearSaturationIsNotCalledBest(t *testing.T) {
-	for _, seed := range []int64{13009, 13042} {
+	for _, seed := range []int64{13009, 13042, 13236, 13265} {
 		if a, err := (family{"tandem_queue", tandemQueue}).problem(seed).try(seed, `method = "kriging"`); err != nil || a.regret > 0.1 {
 			t.Errorf("seed %d leaves %s%% of the gap: %v", seed, a, err)
 		}
