@@ -139,6 +139,9 @@ func (t Task) sift(o offer, varied []int, seen map[string]bool, in *Included) {
 			in.Responses[r] = append(in.Responses[r], y)
 		}
 	}
+	if len(o.Points) == 0 {
+		in.warn("%s holds no runs, so include takes nothing from it. Check that it is the right file.", o.source.Name())
+	}
 	leftOut := func(count int, reason string) {
 		if count > 0 {
 			in.warn("include leaves out %d of the %s of %s, %s", count, prose.Count(len(o.Points), "run"), o.source.Name(), reason)

@@ -49,6 +49,13 @@ func TestIncludedLeavesOutWhatDoesNotBelong(t *testing.T) {
 	}
 }
 
+func TestIncludedWarnsOfAFileWithoutRuns(t *testing.T) {
+	in, err := includingFile(t, "a,b,y\n").Included([]int{0})
+	if err != nil || len(in.Warnings) != 1 || !strings.Contains(in.Warnings[0], "old.csv holds no runs") {
+		t.Errorf("got %+v, %v", in, err)
+	}
+}
+
 func TestIncludedSaysWhatItAssumes(t *testing.T) {
 	in, err := includingFile(t, "a,y\n1,10\n").Included([]int{0})
 	if err != nil || in.Len() != 1 || len(in.Warnings) != 1 || !strings.Contains(in.Warnings[0], "b = 5") {
