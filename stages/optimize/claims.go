@@ -111,12 +111,18 @@ func (s *searcher) warnOfLimits(f finding, r *Result) {
 	if f.stop.Rule == "infeasible" && slices.ContainsFunc(s.trials, func(t trial) bool { return s.observedExcess(t) == 0 }) {
 		s.Warn("Some runs did meet every constraint, so the problem may well be feasible: the noise may have misled the fits. %s", better)
 	}
-	binds := slices.ContainsFunc(s.Constraints, func(c spec.Constraint) bool {
-		check, _ := r.Constraints.Get(c.Name)
-		return readsResponses(c) && check.Binding
-	})
-	if binds && r.BestLow != nil {
+	binding := 0
+	for _, c := range s.Constraints {
+		if check, _ := r.Constraints.Get(c.Name); readsResponses(c) && check.Binding {
+			binding++
+		}
+	}
+	if binding > 0 && r.BestLow != nil {
 		s.Warn("The confidence region leaves out the doubt in a binding constraint, so it is likely to miss the optimum. %s", better)
+	}
+	if binding > 1 && !s.tuning.modelsNoise {
+		s.Warn("%d constraints on responses bind, and each has a margin for itself alone, so the chance that best breaks one is above significance = %g. %s",
+			binding, s.Significance, better)
 	}
 	if !math.IsNaN(s.MaxSD) && (s.outer == nil || s.tuning.modelsNoise) && f.sd > (1-negligibleSDShare)*s.MaxSD {
 		s.Warn(`The true sd is likely to be somewhat above max_sd, since the limit has no margin for the fit's bias or doubt. With strategy = "dual_response", %s`, better)

@@ -12,7 +12,6 @@ import (
 	"github.com/studyrun/studyrun/internal/base/lists"
 	"github.com/studyrun/studyrun/internal/base/prose"
 	"github.com/studyrun/studyrun/internal/method/bayesopt"
-	"github.com/studyrun/studyrun/internal/numeric/portable"
 	"github.com/studyrun/studyrun/internal/spec"
 	"github.com/studyrun/studyrun/internal/stats/kriging"
 	"github.com/studyrun/studyrun/internal/stats/transform"
@@ -74,7 +73,7 @@ func (l *trialLab) problem(q *subproblem) (bayesopt.Problem, error) {
 	rules := &l.Study.Rules().Kriging
 	aim := q.aimOn(transform.New(transform.None, 0))
 	p := bayesopt.Problem{Cost: func(_, means []float64) float64 { return aim.Cost(means[0]) },
-		Safety: rules.ExtraSafety - portable.NormalQuantile(l.Significance), Budget: l.room(), Spend: l.MaxRuns > 0,
+		Safety: lab.Safety(rules, l.Significance, l.Constraints, 0), Budget: l.room(), Spend: l.MaxRuns > 0,
 		MinImprovement: l.MinImprovement, MaxRegions: max(l.MaxRegions-l.regions, 1), Batch: l.Batch / l.rows, Seed: l.random.Uint64(), Rules: rules}
 	p.Over(l.Task.Allowed(l.factors, l.Constraints...), l.box)
 	p.Leading = func(x, means []float64, feasible bool) {
@@ -90,7 +89,7 @@ func (l *trialLab) problem(q *subproblem) (bayesopt.Problem, error) {
 	if q.limit != nil {
 		p.Constraints = append(p.Constraints, q.limit.constraint(len(l.quantities)))
 		if l.quantities = append(l.quantities, q.limit.quantity); q.limit.strict {
-			p.Safety *= rules.VarianceSafety
+			p.Safety = rules.VarianceSafety * lab.Safety(rules, l.Significance, l.Constraints, 1)
 		}
 	}
 	p.Worse = lab.WorseSides(p, len(l.quantities))

@@ -141,6 +141,43 @@ optimize "o" {
 	}
 }
 
+// twoLimits pulls a and b past the limits on a noisy reading of each.
+const twoLimits = twoFactors + `
+simulator "formula" {
+  outputs = {
+    y = pow(factor.a - 1.2, 2) + pow(factor.b - 1.2, 2) + normal(0, 0.1)
+    u = factor.a + normal(0, 0.3)
+    v = factor.b + normal(0, 0.3)
+  }
+}
+response "y" {}
+response "u" {}
+response "v" {}
+optimize "o" {
+  response = response.y
+  streams  = "independent"
+  constraint "u" {
+    value = response.u
+    max   = 0.3
+  }
+  constraint "v" {
+    value = response.v
+    max   = 0.3
+  }
+}`
+
+// A constraint that is far from its bound changes nothing but the others' share of significance.
+func TestConstraintsShareTheChanceOfBreakingOne(t *testing.T) {
+	best := func(inside string) float64 {
+		return mustSearch(t, secondEdition+strings.Replace(twoLimits, "streams  =", inside+"\nstreams =", 1), 1).best(0)
+	}
+	const idle = "constraint \"%s\" {\nvalue = response.u\nmax = 1000\n}\n"
+	two, four := best("stop { significance = 0.1 }"), best(fmt.Sprintf(idle+idle, "p", "q")+"stop { significance = 0.2 }")
+	if looser := best("stop { significance = 0.2 }"); four != two || looser <= two {
+		t.Errorf("a is %g under two constraints at 0.1, %g under four at 0.2, and %g under two at 0.2", two, four, looser)
+	}
+}
+
 func TestMaxSDHoldsForTheTrueSD(t *testing.T) {
 	const seeds = 8
 	held := 0
@@ -266,7 +303,11 @@ func TestTheFirstEditionWarnsOfWhatItGetsWrong(t *testing.T) {
 		t.Errorf("warnings %q", s.record.Warnings)
 	}
 	s = mustSearch(t, formulaStudy(twoFactors, "10 + pow(factor.a, 2) + pow(factor.b, 2) + factor.a + normal(0, 0.2)", "", "constraint \"c\" {\nvalue = response.y - 3 * factor.a\nmax = 9\n}"), 1)
-	if !s.warned("doubt in a binding constraint") {
+	if !s.warned("doubt in a binding constraint") || s.warned("for itself alone") {
+		t.Errorf("warnings %q", s.record.Warnings)
+	}
+	s = mustSearch(t, twoLimits, 1)
+	if !s.warned("2 constraints on responses bind") {
 		t.Errorf("warnings %q", s.record.Warnings)
 	}
 }

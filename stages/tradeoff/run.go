@@ -13,7 +13,6 @@ import (
 	"github.com/studyrun/studyrun/internal/method/bayesopt"
 	"github.com/studyrun/studyrun/internal/method/pareto"
 	"github.com/studyrun/studyrun/internal/method/robust"
-	"github.com/studyrun/studyrun/internal/numeric/portable"
 	"github.com/studyrun/studyrun/internal/result"
 	"github.com/studyrun/studyrun/internal/spec"
 	"github.com/studyrun/studyrun/internal/stats/regression"
@@ -52,7 +51,7 @@ func (Kind) Run(j *procedure.Job) (result.Procedure, error) {
 func (f *finding) search() (err error) {
 	p, responses := f.Problem(f.constraints...), f.Procedure.Responses
 	p.Budget, p.Batch, p.MinImprovement = f.searchRuns(), f.batch, f.minImprovement
-	p.Safety = p.Rules.ExtraSafety - portable.NormalQuantile(f.significance)
+	p.Safety = lab.Safety(p.Rules, f.significance, f.constraints, 0)
 	p.Worse = lab.WorseSides(p, len(f.Outputs))
 	for i, r := range responses {
 		p.Worse[i] = map[spec.Goal]float64{spec.Minimize: 1, spec.Maximize: -1}[r.Goal]

@@ -20,6 +20,7 @@ var studies = slices.Concat(
 	experimentStudies,
 	krigingStudies,
 	searchStudies,
+	constraintStudies,
 	sequentialStudies,
 	toleranceStudies,
 	compareStudies,

@@ -1,15 +1,36 @@
 package lab_test
 
 import (
+	"math"
 	"slices"
 	"testing"
 
+	"github.com/studyrun/studyrun/internal/edition"
 	"github.com/studyrun/studyrun/internal/method/bayesopt"
 	"github.com/studyrun/studyrun/internal/spec"
 	"github.com/studyrun/studyrun/stages/internal/lab"
 	"github.com/studyrun/studyrun/stages/internal/procedure"
 	"github.com/studyrun/studyrun/stages/internal/stagetest"
 )
+
+func TestSafetySharesSignificanceAmongTheLimitsOnResponses(t *testing.T) {
+	rules, onFactors, onResponse := &edition.Of(2).Kriging, spec.Constraint{}, spec.Constraint{}
+	onResponse.Value.Responses = []int{0}
+	for _, c := range []struct {
+		constraints []spec.Constraint
+		others      int
+		z           float64 // the normal quantiles for 0.1, 0.05 and 0.025
+	}{
+		{nil, 0, 1.2816},
+		{[]spec.Constraint{onFactors, onResponse}, 0, 1.2816},
+		{[]spec.Constraint{onResponse}, 1, 1.6449},
+		{slices.Repeat([]spec.Constraint{onResponse}, 4), 0, 1.96},
+	} {
+		if z := lab.Safety(rules, 0.1, c.constraints, c.others) - rules.ExtraSafety; math.Abs(z-c.z) > 1e-4 {
+			t.Errorf("%d constraints and %d other limits: %g errors, want %g", len(c.constraints), c.others, z, c.z)
+		}
+	}
+}
 
 func TestReplicatesShareStreamsAndConditionsDoNot(t *testing.T) {
 	task := stagetest.ExperimentTask(spec.Experiment{})

@@ -5,8 +5,10 @@ import (
 	"slices"
 
 	"github.com/studyrun/studyrun/internal/base/lists"
+	"github.com/studyrun/studyrun/internal/edition"
 	"github.com/studyrun/studyrun/internal/method/bayesopt"
 	"github.com/studyrun/studyrun/internal/method/search"
+	"github.com/studyrun/studyrun/internal/numeric/portable"
 	"github.com/studyrun/studyrun/internal/spec"
 	"github.com/studyrun/studyrun/stages/internal/procedure"
 )
@@ -79,6 +81,19 @@ func Sides(c spec.Constraint, responses int, outputOf func(response int) int, po
 		sides = append(sides, bayesopt.Constraint{MostMargin: margin, Excess: func(x, means []float64) float64 { return c.Min - value(x, means) }})
 	}
 	return sides
+}
+
+// Safety is how many standard errors the answer must keep from each limit, for a chance of significance that it breaks any.
+// The limits share that chance equally (Bonferroni): the constraints on responses, and some others. One with two bounds
+// counts once, since an answer is near only one of them.
+func Safety(rules *edition.Kriging, significance float64, constraints []spec.Constraint, others int) float64 {
+	limits := others
+	for _, c := range constraints {
+		if len(c.Value.Responses) > 0 {
+			limits++
+		}
+	}
+	return rules.ExtraSafety - portable.NormalQuantile(significance/float64(max(limits, 1)))
 }
 
 // WorseSides has, for each output, +1 if a rise can only harm, -1 if a fall can only harm, and otherwise 0.
