@@ -124,6 +124,7 @@ type Kriging struct {
 	AsNoisy                     float64 // the share of a finalist's sd from which a run speaks of its fit
 	FlatteredGain               float64 // and the share of the gain so far by which such runs must be worse than the fit, to overrule it
 	ExtraSafety                 float64 // errors added to a constraint's margin, since the answer was chosen for seeming to meet it
+	PastMargin                  float64 // errors inside its margin, within which a constraint is reported to bind
 	VarianceSafety              float64 // times that margin under max_sd: a sample variance is skewed, and its fitted errors run a sixth too small
 	ChosenErrors                float64 // times the standard error of a prediction at the answer, which was chosen for seeming good
 	ChanceErrors                float64 // the same for a 0/1 response, whose fit flattens the optimum since each run says so little
@@ -171,7 +172,7 @@ var kriging = Kriging{
 	RestartFrom: 0.35, RestartErrors: 1, RestartSide: 0.5,
 
 	Finalists: 4, FinalistSpacing: 0.15, UntriedStep: 0.3, LuckErrors: 3, SelectionErrors: 2.5, AsNoisy: 0.5, FlatteredGain: 0.25,
-	ExtraSafety: 0.5, VarianceSafety: 1.2, ChosenErrors: 1.4, ChanceErrors: 2.5,
+	ExtraSafety: 0.5, PastMargin: 0.5, VarianceSafety: 1.2, ChosenErrors: 1.4, ChanceErrors: 2.5,
 
 	ConfidenceErrors: 2, ConfidenceReach: 16, ConfidencePadding: 0.28, LimitDoubt: 0.5, MostLopsided: 2, LopsidedPadding: 1.5, LeakedMisfit: 0.03, Chords: 50, ChordJitter: 0.2,
 }

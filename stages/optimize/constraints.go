@@ -245,7 +245,7 @@ func (s *searcher) infeasible(f finding) procedure.Decision {
 func (s *searcher) checkConstraints(f finding, o procedure.Observations) (checks result.Named[Constraint]) {
 	for _, c := range s.Constraints {
 		predicted := s.constraintAt(c, f.x, predictedMeans(f.bounds, f.x))
-		slack := bindingErrors*s.constraintError(c, f.bounds, f.x) + negligibleError*math.Max(math.Abs(predicted), 1)
+		slack := math.Max(bindingErrors, f.bindsWithin)*s.constraintError(c, f.bounds, f.x) + negligibleError*math.Max(math.Abs(predicted), 1)
 		butForRounding := !readsResponses(c) && s.Task.Allowed(s.factors, c).Meets(s.space.Natural(f.x))
 		check := Constraint{Predicted: procedure.Known(predicted), Binding: overshoot(c, predicted) > -slack, Holds: overshoot(c, predicted) <= 0 || butForRounding,
 			Simulated: result.None(), Low: result.None(), High: result.None()}

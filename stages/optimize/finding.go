@@ -41,6 +41,9 @@ type finding struct {
 	basins   []Basin
 	bounds   []fitted // by response: the fits that the constraints read, and at the end those of other responses
 
+	// bindsWithin is how many standard errors from its bound a constraint is still at its margin; 0 if the method does not say.
+	bindsWithin float64
+
 	// The strategies fill these in.
 	mean          transform.Prediction
 	sd            float64

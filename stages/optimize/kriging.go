@@ -65,7 +65,9 @@ func (byKriging) find(s *searcher, q *subproblem) (finding, error) {
 	} else if err != nil {
 		return finding{}, err
 	}
-	return l.finding(q, answer), nil
+	found := l.finding(q, answer)
+	found.bindsWithin = problem.Safety + problem.Rules.PastMargin
+	return found, nil
 }
 
 // problem states a subproblem for package bayesopt. Its first output is the quantity, and the others are what the constraints read.

@@ -178,6 +178,16 @@ func TestConstraintsShareTheChanceOfBreakingOne(t *testing.T) {
 	}
 }
 
+func TestAConstraintBindsAtItsMarginHoweverWide(t *testing.T) {
+	const idle = "constraint \"idle\" {\nvalue = response.u\nmax = 1\n}\nstop { significance = 0.003 }\nstreams ="
+	s := mustSearch(t, secondEdition+strings.Replace(twoLimits, "streams  =", idle, 1), 1)
+	for name, binds := range map[string]bool{"u": true, "v": true, "idle": false} {
+		if check, found := s.Constraints.Get(name); !found || check.Binding != binds {
+			t.Errorf("the constraint %s is %+v", name, check)
+		}
+	}
+}
+
 func TestMaxSDHoldsForTheTrueSD(t *testing.T) {
 	const seeds = 8
 	held := 0
