@@ -46,7 +46,7 @@ func constraint(b *body, rule string, prefixes ...string) spec.Constraint {
 	switch {
 	case value.is(expr.Number) || value.is(expr.Bool):
 		value.fail("This value is a constant, so it constrains nothing. Make it read a factor or a response.")
-	case equals.given && len(c.Value.Responses) > 0:
+	case equals.given && c.ReadsResponses():
 		equals.fail("A response is only estimated, so it cannot be held to one value. Give min and max, or make the value the search's target.")
 	case equals.given:
 		b.refuse("and equals both bound the value. Keep one.", "min", "max")

@@ -44,3 +44,6 @@ type Constraint struct {
 
 // Equation reports whether the constraint allows one value only.
 func (c Constraint) Equation() bool { return c.Min == c.Max }
+
+// ReadsResponses reports whether the constraint's value needs runs, and is not known from the settings alone.
+func (c Constraint) ReadsResponses() bool { return len(c.Value.Responses) > 0 }

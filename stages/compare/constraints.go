@@ -65,7 +65,7 @@ func excess(a, b, stdError float64) float64 {
 // constraintMean is the mean of a constraint's value over a candidate's runs.
 func (c *comparison) constraintMean(at int, constraint spec.Constraint) robust.Estimate {
 	scope := spec.Scope{Point: c.points[at], Responses: make([]float64, len(c.Study.Responses))}
-	if len(constraint.Value.Responses) == 0 {
+	if !constraint.ReadsResponses() {
 		return robust.Estimate{Estimate: regression.Estimate{Value: constraint.Value.Number(&scope)}}
 	}
 	values := slices.Clone(c.samples[at])

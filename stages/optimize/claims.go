@@ -113,7 +113,7 @@ func (s *searcher) warnOfLimits(f finding, r *Result) {
 	}
 	binding := 0
 	for _, c := range s.Constraints {
-		if check, _ := r.Constraints.Get(c.Name); readsResponses(c) && check.Binding {
+		if check, _ := r.Constraints.Get(c.Name); c.ReadsResponses() && check.Binding {
 			binding++
 		}
 	}

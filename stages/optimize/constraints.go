@@ -19,10 +19,8 @@ import (
 	"github.com/studyrun/studyrun/stages/internal/procedure"
 )
 
-func readsResponses(c spec.Constraint) bool { return len(c.Value.Responses) > 0 }
-
 func (p *searchPlan) hasResponseConstraints() bool {
-	return slices.ContainsFunc(p.Constraints, readsResponses)
+	return slices.ContainsFunc(p.Constraints, spec.Constraint.ReadsResponses)
 }
 
 // overshoot is how far a value is outside a constraint's bounds, less than 0 inside them, and infinite where it is undefined.
@@ -43,13 +41,13 @@ func (s *searcher) constraintAt(c spec.Constraint, x, responses []float64) float
 
 // keptByRegion reports whether every setting meets a constraint, but for rounding.
 func (p *searchPlan) keptByRegion(c spec.Constraint) bool {
-	return p.space.Region != nil && !readsResponses(c)
+	return p.space.Region != nil && !c.ReadsResponses()
 }
 
 // needsRegion reports whether there is more to keep to than bounds, steps and the search's own inequalities.
 func needsRegion(t procedure.Task, p *searchPlan) bool {
 	return len(t.Study.Constraints) > 0 ||
-		slices.ContainsFunc(p.Constraints, func(c spec.Constraint) bool { return c.Equation() && !readsResponses(c) }) ||
+		slices.ContainsFunc(p.Constraints, func(c spec.Constraint) bool { return c.Equation() && !c.ReadsResponses() }) ||
 		slices.ContainsFunc(p.space.Factors, func(v *spec.Variable) bool { return v.Log || len(v.Values) > 0 })
 }
 
@@ -71,7 +69,7 @@ func planRegion(t procedure.Task, p *searchPlan) error {
 func planConstraints(t procedure.Task, p *searchPlan) error {
 	var names []string
 	for _, c := range p.Constraints {
-		if readsResponses(c) {
+		if c.ReadsResponses() {
 			continue
 		}
 		p.space = p.space.With(func(x []float64) float64 { return overshoot(c, constraintAt(t, c, x, nil)) })
@@ -124,7 +122,7 @@ func (s *searcher) allowed(q *subproblem) (space search.Space, bounds []fitted, 
 				}
 			}
 		}
-		if readsResponses(c) {
+		if c.ReadsResponses() {
 			limit, stdError := s.fittedLimit(c, bounds, space)
 			space = space.With(limit)
 			lenient = lenient.With(func(x []float64) float64 { return limit(x) - stdError })
@@ -200,7 +198,7 @@ func (s *searcher) constraintError(c spec.Constraint, bounds []fitted, x []float
 // whether moving them by their doubt would change little.
 func (s *searcher) limitsSettled(o surrogate, x []float64) bool {
 	for _, c := range s.Constraints {
-		if !readsResponses(c) {
+		if !c.ReadsResponses() {
 			continue
 		}
 		value, stdError := s.constraintAt(c, x, predictedMeans(o.bounds, x)), s.constraintError(c, o.bounds, x)
@@ -246,7 +244,7 @@ func (s *searcher) checkConstraints(f finding, o procedure.Observations) (checks
 	for _, c := range s.Constraints {
 		predicted := s.constraintAt(c, f.x, predictedMeans(f.bounds, f.x))
 		slack := math.Max(bindingErrors, f.bindsWithin)*s.constraintError(c, f.bounds, f.x) + negligibleError*math.Max(math.Abs(predicted), 1)
-		butForRounding := !readsResponses(c) && s.Task.Allowed(s.factors, c).Meets(s.space.Natural(f.x))
+		butForRounding := !c.ReadsResponses() && s.Task.Allowed(s.factors, c).Meets(s.space.Natural(f.x))
 		check := Constraint{Predicted: procedure.Known(predicted), Binding: overshoot(c, predicted) > -slack, Holds: overshoot(c, predicted) <= 0 || butForRounding,
 			Simulated: result.None(), Low: result.None(), High: result.None()}
 		if !check.Predicted.Known() {
@@ -272,7 +270,7 @@ func (s *searcher) checkConstraints(f finding, o procedure.Observations) (checks
 
 // validated gives a constraint's value in each replicate of validation.
 func (s *searcher) validated(c spec.Constraint, x []float64, o procedure.Observations) (values []float64) {
-	for from := 0; readsResponses(c) && from < len(o.Y); from += len(o.Y) / s.validations {
+	for from := 0; c.ReadsResponses() && from < len(o.Y); from += len(o.Y) / s.validations {
 		means := make([]float64, len(o.Responses))
 		for index, all := range o.Responses {
 			means[index], _ = robust.Moments(all[from : from+len(o.Y)/s.validations])
@@ -285,6 +283,6 @@ func (s *searcher) validated(c spec.Constraint, x []float64, o procedure.Observa
 // meetsConstraints goes by the fits.
 func (s *searcher) meetsConstraints(f finding) bool {
 	return !slices.ContainsFunc(s.Constraints, func(c spec.Constraint) bool {
-		return readsResponses(c) && overshoot(c, s.constraintAt(c, f.x, predictedMeans(f.bounds, f.x))) > 0
+		return c.ReadsResponses() && overshoot(c, s.constraintAt(c, f.x, predictedMeans(f.bounds, f.x))) > 0
 	})
 }

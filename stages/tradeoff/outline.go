@@ -38,7 +38,7 @@ func newPlan(t procedure.Task) (*plan, error) {
 }
 
 func (p *plan) checkFactors(t procedure.Task) error {
-	if at := slices.IndexFunc(p.constraints, func(c spec.Constraint) bool { return c.Equation() && len(c.Value.Responses) > 0 }); at >= 0 {
+	if at := slices.IndexFunc(p.constraints, func(c spec.Constraint) bool { return c.Equation() && c.ReadsResponses() }); at >= 0 {
 		return fault.Inputf("The constraint %q (%s) holds a response to one value, which no fit can promise. Give it a min and a max.", p.constraints[at].Name, p.constraints[at].Place)
 	}
 	if len(t.Procedure.Pending) > 0 {

@@ -230,7 +230,7 @@ func (f *finding) validate(r *Result) error {
 	for _, c := range f.constraints {
 		for at, forecast := range chosen {
 			var values []float64
-			for run := at * f.replicates; run < (at+1)*f.replicates && len(c.Value.Responses) > 0; run++ {
+			for run := at * f.replicates; run < (at+1)*f.replicates && c.ReadsResponses(); run++ {
 				values = append(values, c.Value.Number(&spec.Scope{Point: forecast.Point, Responses: lists.Each(o.Responses, func(y []float64) float64 { return y[run] })}))
 			}
 			if values = robust.Present(values); len(values) < 2 {

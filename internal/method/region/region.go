@@ -36,7 +36,7 @@ func New(study *spec.Study, factors []int, base spec.Point, extra ...spec.Constr
 	}
 	unknown := func(index int) bool { return math.IsNaN(base[index]) && !slices.Contains(factors, index) }
 	for _, c := range slices.Concat(study.Constraints, extra) {
-		if len(c.Value.Responses) == 0 && !slices.ContainsFunc(c.Value.Variables, unknown) {
+		if !c.ReadsResponses() && !slices.ContainsFunc(c.Value.Variables, unknown) {
 			r.limits = append(r.limits, r.newLimit(c))
 		}
 	}

@@ -62,7 +62,7 @@ func Bounded(p bayesopt.Problem) bool {
 
 // Sides gives a constraint on some of a study's responses as one limit for each of its bounds; none if it reads only factors.
 func Sides(c spec.Constraint, responses int, outputOf func(response int) int, point func(x []float64) spec.Point) (sides []bayesopt.Constraint) {
-	if len(c.Value.Responses) == 0 {
+	if !c.ReadsResponses() {
 		return nil
 	}
 	outputs := lists.Each(c.Value.Responses, outputOf)
@@ -87,12 +87,7 @@ func Sides(c spec.Constraint, responses int, outputOf func(response int) int, po
 // The limits share that chance equally (Bonferroni): the constraints on responses, and some others. One with two bounds
 // counts once, since an answer is near only one of them.
 func Safety(rules *edition.Kriging, significance float64, constraints []spec.Constraint, others int) float64 {
-	limits := others
-	for _, c := range constraints {
-		if len(c.Value.Responses) > 0 {
-			limits++
-		}
-	}
+	limits := others + len(lists.Keep(constraints, spec.Constraint.ReadsResponses))
 	return rules.ExtraSafety - portable.NormalQuantile(significance/float64(max(limits, 1)))
 }
 

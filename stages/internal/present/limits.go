@@ -100,7 +100,7 @@ func (l *Limits) unfitted() string {
 // note tells a reader of contours how far to trust the constraints on them.
 func (l *Limits) note() string {
 	note := prose.IfKnown("Every run meets %s, so the fit says nothing away from that line.", l.named(isEquation))
-	if !slices.ContainsFunc(l.all, func(c spec.Constraint) bool { return len(c.Value.Responses) > 0 }) {
+	if !slices.ContainsFunc(l.all, spec.Constraint.ReadsResponses) {
 		return note
 	}
 	return prose.JoinKnown(" ", note, cmp.Or(prose.IfKnown("No model is stored for %s, so there is no line for that.", l.unfitted()),
