@@ -15,9 +15,14 @@ type Kriging struct {
 	RivalShare       float64 // and the most that they then take
 	RivalsUntil      float64 // after which only the best basin is searched
 	SelectionShare   float64
-	VarianceShare    float64 // under dual_response, of the search for the least variance
-	LevelVariance    float64 // and how far above it still counts as level with it
+	VarianceShare    float64   // under dual_response, of the search for the least variance
+	LevelVariance    float64   // and how far above it still counts as level with it
+	HoldingShares    []float64 // of the usual evidence that a factor moves the variance, tried in turn until one does
 	LeastSelection   int
+
+	// A simulator's own noise, beside that of an outer design.
+	LeastOwnShare float64 // of the variance, from which each trial passes through the design twice
+	TwoPassTrials int     // for each factor and one more, that the budget must then pay for
 
 	// Replicates grow so that a search has about twice so many settings, with more for each factor.
 	Settings, SettingsPerFactor int
@@ -143,7 +148,9 @@ var kriging = Kriging{
 	MaxFactors: 100, MaxRegions: 100, Runs: 60, RunsPerFactor: 35, LeastBatches: 8, PilotReplicates: 3, OtherModels: 8,
 
 	FillingShare: 0.17, ExplorationShare: 0.33, RivalsFrom: 0.55, RivalShare: 0.15, RivalsUntil: 0.8, SelectionShare: 0.05, LeastSelection: 2,
-	VarianceShare: 0.55, LevelVariance: 0.02,
+	VarianceShare: 0.55, LevelVariance: 0.02, HoldingShares: []float64{1, 0.75, 0.5},
+
+	LeastOwnShare: 1e-4, TwoPassTrials: 5,
 
 	Settings: 80, SettingsPerFactor: 10, NoiseOverDoubt: 4, LocalRounds: 20, GlobalRounds: 8, CheapSettings: 150, RetuneGrowth: 1.15,
 

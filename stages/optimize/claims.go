@@ -103,8 +103,9 @@ func (s *searcher) predictResponse(f finding, response *spec.Response) (transfor
 }
 
 // warnOfLimits says where a method that takes the noise to be normal, and the region to be smooth, has met a case that it gets wrong.
-func (s *searcher) warnOfLimits(f finding, r *Result) {
-	if s.tuning.modelsNoise && (s.Strategy != spec.CompositeStrategy || math.IsNaN(s.MaxSD)) {
+func (s *searcher) warnOfLimits(f finding, r *Result, validation procedure.Observations) {
+	ownNoise := s.warnOfOwnNoise(f, validation)
+	if s.tuning.modelsNoise && (f.variance != nil || s.Strategy != spec.CompositeStrategy || math.IsNaN(s.MaxSD)) {
 		return
 	}
 	const better = `method = "kriging" allows for that.`
@@ -124,7 +125,7 @@ func (s *searcher) warnOfLimits(f finding, r *Result) {
 		s.Warn("%d constraints on responses bind, and each has a margin for itself alone, so the chance that best breaks one is above significance = %g. %s",
 			binding, s.Significance, better)
 	}
-	if !math.IsNaN(s.MaxSD) && (s.outer == nil || s.tuning.modelsNoise) && f.sd > (1-negligibleSDShare)*s.MaxSD {
+	if !math.IsNaN(s.MaxSD) && (s.outer == nil || ownNoise || s.tuning.modelsNoise) && f.sd > (1-negligibleSDShare)*s.MaxSD {
 		s.Warn(`The true sd is likely to be somewhat above max_sd, since the limit has no margin for the fit's bias or doubt. With strategy = "dual_response", %s`, better)
 	}
 	values := robust.Present(s.values(s.meanOf(&s.Procedure.Response)))

@@ -20,7 +20,9 @@ func (s *searcher) findComposite() (finding, error) {
 		return finding{}, err
 	}
 	if stop.Action == "cross" {
-		s.Warn("The noise's effect is not linear in the factors, as a composite model needs. The search went on as dual_response does.")
+		if stop.Rule == "curved_noise_effect" {
+			s.Warn("The noise's effect is not linear in the factors, as a composite model needs. The search went on as dual_response does.")
+		}
 		return s.replanned(spec.DualResponseStrategy, s.findDualResponse)
 	} else if stop.Rule == "significance" && s.runsLeft() < s.firstSize {
 		stop = s.outOfRuns()
@@ -29,7 +31,7 @@ func (s *searcher) findComposite() (finding, error) {
 		found.sd = sdOf(c.variance(), s.box.Center)
 		return found, err
 	}
-	if s.tuning.modelsNoise && s.hasResponseConstraints() && s.room() >= crossedTrialsPerFactor*(len(s.factors)+1) {
+	if s.tuning.modelsNoise && s.hasResponseConstraints() && s.canCross() {
 		s.current().Decide(procedure.Decided("cross", "response_constraints", math.NaN(), math.NaN(),
 			"The least variance must be found within the constraints on responses, so a crossed array takes over from here."))
 		return s.replanned(spec.DualResponseStrategy, s.findDualResponse)
@@ -72,6 +74,11 @@ func (s *searcher) followVariance() (c *compositeFit, stop procedure.Decision, e
 		}
 		fitted = s.box
 		st, v, box := s.current(), c.variance(), s.feasibleBox()
+		if sd, _ := c.errorSD(); sd > 0 && s.tuning.modelsNoise && !math.IsNaN(s.MaxSD) && s.canCross() {
+			d := procedure.Decided("cross", "max_sd", sd, 0, "The simulator has noise of its own, so max_sd needs a margin, and a crossed array takes over from here.")
+			st.Decide(d)
+			return c, d, nil
+		}
 		p := c.interactions()
 		target, _ := s.space.Best(s.activity(v, box.Scaled(reachFactor)).At, box.Scaled(reachFactor))
 		reach, next := s.box.Reach(target), s.box.At(target)
@@ -88,7 +95,7 @@ func (s *searcher) followVariance() (c *compositeFit, stop procedure.Decision, e
 			d = procedure.Decided("give_up", "significance", p, s.Significance/2, "No factor interacts significantly with the noise, so the variance cannot be controlled.")
 		case s.remoteness(target) > boundlessDistance:
 			d = s.unbounded(target)
-		case contradiction != "" && s.room() >= crossedTrialsPerFactor*(len(s.factors)+1):
+		case contradiction != "" && s.canCross():
 			d = procedure.Decided("cross", "curved_noise_effect", p, s.Significance/2, contradiction+", so a crossed array takes over from the steadiest region.")
 			st.Decide(d)
 			s.box = s.space.Inside(s.start.At(trail.leastVariance))
@@ -115,6 +122,9 @@ func (s *searcher) followVariance() (c *compositeFit, stop procedure.Decision, e
 		s.box = s.space.Inside(next)
 	}
 }
+
+// canCross reports that the budget would let dual_response take over.
+func (s *searcher) canCross() bool { return s.room() >= crossedTrialsPerFactor*(len(s.factors)+1) }
 
 // affordable replaces a decision to run another array if the budget or max_regions forbids one.
 func (s *searcher) affordable(d procedure.Decision) procedure.Decision {

@@ -52,7 +52,7 @@ func (s *searcher) corroborate(variance fitted, logarithm *quantity) (varianceMo
 // more, without letting the variance rise by more than the study allows.
 func (s *searcher) findDualResponse() (finding, error) {
 	if s.tuning.modelsNoise {
-		return s.findUnderVarianceLimit()
+		return s.mindingOwnNoise(s.findUnderVarianceLimit)
 	}
 	variance, logarithm, mean := s.statisticOf(spec.LogVariance), s.statisticOf(spec.LogVariance), s.meanOf(&s.Procedure.Response)
 	logarithm.scales = logarithm.scales[:1]
@@ -102,7 +102,7 @@ func (s *searcher) findDualResponse() (finding, error) {
 	if !varianceProblem.signal {
 		s.warnIfUncontrolled(s.activity(v, s.box).Moves)
 	}
-	found.mean, found.sd = predictAt(found.fit, found.x), sdOf(v, found.x)
+	found.mean, found.sd, found.onePass = predictAt(found.fit, found.x), sdOf(v, found.x), s.onePass()
 	found.frontier = s.frontier(found, v, mean)
 	return found, nil
 }

@@ -47,6 +47,7 @@ type finding struct {
 	// The strategies fill these in.
 	mean          transform.Prediction
 	sd            float64
+	onePass       bool // whether sd leaves out some of the simulator's own noise, if it has any
 	signalToNoise float64
 	frontier      []Tradeoff
 }

@@ -37,14 +37,19 @@ func (byKriging) outline(p *searchPlan, after string) []procedure.Step {
 	if p.dual() { // a second search, for the mean, starts wherever the first one ended
 		from = from.And("composite", "dispersion", bayesopt.Selection)
 	}
+	var probe []procedure.Step
+	if p.dual() && p.outer != nil {
+		from = from.And(ownNoiseStage)
+		probe = []procedure.Step{{Kind: ownNoiseStage, Optional: true, After: procedure.KindsOf(after), Runs: 2 * p.rows, Detail: "the outer design twice, to see if repeats differ"}}
+	}
 	k := len(p.factors)
-	return []procedure.Step{
+	return append(probe, []procedure.Step{
 		{Kind: bayesopt.Exploration, Loop: true, Optional: true, After: from, Detail: "runs all over the bounds, and a look for other basins and levels"},
 		{Kind: bayesopt.FirstOrder, Loop: true, Optional: true, After: from, Runs: p.rows * p.firstSize, Detail: "a two-level design, where few runs are near"},
 		{Kind: bayesopt.Descent, Loop: true, Optional: true, After: from, Runs: 4 * p.rows, Detail: "steps that double, while the farthest is the best"},
 		{Kind: bayesopt.Refinement, Loop: true, Optional: true, After: from, Runs: cmp.Or(p.Batch, (k+2)*p.rows), Detail: "runs chosen to pin the optimum down"},
 		{Kind: bayesopt.Selection, Optional: p.Strategy == spec.CompositeStrategy, After: from, Detail: "replicates of the few best settings"},
-	}
+	}...)
 }
 
 func (byKriging) find(s *searcher, q *subproblem) (finding, error) {
@@ -85,8 +90,8 @@ func (l *trialLab) problem(q *subproblem) (bayesopt.Problem, error) {
 	for _, c := range l.Constraints {
 		p.Constraints = append(p.Constraints, lab.Sides(c, len(l.Study.Responses), l.outputOf, l.pointAt)...)
 	}
-	if q.known != nil {
-		p.Explore, p.Constraints = false, append(p.Constraints, bayesopt.Constraint{Excess: q.known, Soft: true})
+	if q.known != nil { // an earlier fit holds only near its runs, so it takes a limit on fresh ones to go far
+		p.Explore, p.Constraints = p.Explore && q.limit != nil, append(p.Constraints, bayesopt.Constraint{Excess: q.known, Soft: true})
 	}
 	if q.limit != nil {
 		p.Constraints = append(p.Constraints, q.limit.constraint(len(l.quantities)))

@@ -10,6 +10,7 @@ import (
 	"github.com/studyrun/studyrun/internal/base/lists"
 	"github.com/studyrun/studyrun/internal/edition"
 	"github.com/studyrun/studyrun/internal/method/bayesopt"
+	"github.com/studyrun/studyrun/internal/method/robust"
 	"github.com/studyrun/studyrun/internal/method/search"
 	"github.com/studyrun/studyrun/internal/numeric/portable"
 	"github.com/studyrun/studyrun/internal/spec"
@@ -73,7 +74,7 @@ func (l *trialLab) valuesFrom(first int) (values [][]float64, err error) {
 			return nil, l.refuse(q, l.trials[first+i], all[i], lab.TooLarge)
 		}
 		if q.logged {
-			all = lists.Each(all, l.unbiasedLog)
+			all = l.unbiasedLogs(q, all, first)
 		}
 		values = append(values, all)
 	}
@@ -94,14 +95,17 @@ func (l *trialLab) valuesOf(q *quantity) []float64 {
 	return summary.Values
 }
 
-// unbiasedLog estimates ln σ² from a trial's variance. For ν degrees of freedom of normal noise, ln s² falls short
-// by about 1/ν + 1/3ν². An outer design is no sample, and has no such bias.
-func (l *trialLab) unbiasedLog(variance float64) float64 {
+// unbiasedLogs estimates ln σ² from the variances of the trials from one on.
+func (l *trialLab) unbiasedLogs(q *quantity, variances []float64, first int) []float64 {
+	own := variances // without an outer design, all the noise is sampled
 	if l.outer != nil {
-		return portable.Log(variance)
+		own = l.ownVariances(q.response)[first:]
 	}
-	df := float64(l.rows - 1)
-	return portable.Log(variance) + 1/df + 1/(3*df*df)
+	logs := make([]float64, len(variances))
+	for i, v := range variances {
+		logs[i] = portable.Log(v) + robust.LogBias(own[i]/v, len(l.trials[first+i].responses[q.response.Index]))
+	}
+	return logs
 }
 
 // observationsFrom pools the trials from one on.

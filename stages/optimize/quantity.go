@@ -94,14 +94,16 @@ func (s *searcher) summaryOf(q *quantity) robust.Summary {
 		}
 	}
 	summary := robust.Summarise(q.statistic, *q.response, rows)
-	if q.statistic == spec.LogVariance {
-		// The rows of an outer design stand for the whole distribution, so their variance has the divisor n.
-		share := 1.0
-		if s.outer != nil {
-			share -= 1 / float64(s.rows)
-		}
-		for i, v := range summary.Values {
-			summary.Values[i] = share * portable.Pow(10, v)
+	if q.statistic != spec.LogVariance {
+		return summary
+	}
+	for i, v := range summary.Values {
+		summary.Values[i] = portable.Pow(10, v)
+	}
+	if s.outer != nil {
+		for i, own := range s.ownVariances(q.response) {
+			n := float64(summary.Runs[i])
+			summary.Values[i] = float64((1-1/n)*summary.Values[i]) + own/n
 		}
 	}
 	return summary
@@ -177,11 +179,17 @@ func (q *quantity) aimOn(scale transform.Transform) search.Aim {
 	return aim
 }
 
-// sdAt is the sd of the response over a trial's rows, by a fit of the variance.
-func (s *searcher) sdAt(x []float64) (float64, error) {
-	variance, err := s.fit(s.statisticOf(spec.LogVariance))
+// predictSD gives a finding the sd of the response over a trial's rows, by a fit of the variance. What one pass through an
+// outer design leaves out of that is the variance of a trial's mean, which a model of the noise supplies.
+func (s *searcher) predictSD(f *finding, mean fitted) error {
+	fit, err := s.fit(s.statisticOf(spec.LogVariance))
 	if err != nil {
-		return 0, err
+		return err
 	}
-	return math.Sqrt(math.Max(0, naturalAt(variance, x))), nil
+	variance := math.Max(0, naturalAt(fit, f.x))
+	if f.onePass = s.onePass(); f.onePass && s.tuning.modelsNoise {
+		variance, f.onePass = variance+float64(mean.noise()*mean.noise()), false
+	}
+	f.sd = math.Sqrt(variance)
+	return nil
 }

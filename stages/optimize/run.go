@@ -55,7 +55,7 @@ func (s *searcher) findMean() (finding, error) {
 	found.mean = predictAt(found.fit, found.x)
 	found.sd = found.fit.noise() * math.Abs(found.fit.scale().Stretch(found.mean.Value))
 	if s.rows > 1 {
-		found.sd, err = s.sdAt(found.x)
+		err = s.predictSD(&found, found.fit)
 	}
 	return found, err
 }
@@ -73,7 +73,7 @@ func (s *searcher) findSignalToNoise() (finding, error) {
 	}
 	emitFitted(s.current(), s, mean, true)
 	found.mean = predictAt(mean, found.x)
-	found.sd, err = s.sdAt(found.x)
+	err = s.predictSD(&found, mean)
 	return found, err
 }
 
@@ -121,6 +121,6 @@ func (s *searcher) confirm(f finding, r *Result) (err error) {
 	}
 	r.Constraints, r.Responses = s.checkConstraints(f, o), s.everyResponse(f, o)
 	s.judgeValidation(f, r, o)
-	s.warnOfLimits(f, r)
+	s.warnOfLimits(f, r, o)
 	return nil
 }

@@ -38,7 +38,7 @@ type searcher struct {
 	seeking         string // the name of the quantity being searched
 }
 
-// trial is one setting, run once under each row of the outer design.
+// trial is one setting, run under each row of the outer design: once, or twice to show the simulator's own noise.
 type trial struct {
 	x         []float64
 	responses [][]float64      // by response, then by row
@@ -104,11 +104,14 @@ func (s *searcher) outerVariables() []int {
 // replicate lists the runs of some settings, setting by setting.
 func (s *searcher) replicate(settings [][]float64) []spec.Point {
 	if s.outer != nil {
-		return s.outer.Crossed(s.points(settings))
+		return s.outer.Crossed(repeatEach(s.points(settings), s.rows/len(s.outer.Settings)))
 	}
-	var runs []spec.Point
-	for _, p := range s.points(settings) {
-		runs = append(runs, slices.Repeat([]spec.Point{p}, s.rows)...)
+	return repeatEach(s.points(settings), s.rows)
+}
+
+func repeatEach(points []spec.Point, times int) (runs []spec.Point) {
+	for _, p := range points {
+		runs = append(runs, slices.Repeat([]spec.Point{p}, times)...)
 	}
 	return runs
 }

@@ -2,6 +2,7 @@ package optimize
 
 import (
 	"math"
+	"slices"
 
 	"github.com/studyrun/studyrun/internal/method/bayesopt"
 	"github.com/studyrun/studyrun/internal/numeric/portable"
@@ -15,18 +16,20 @@ type varianceCeiling struct {
 	most float64 // on the quantity's scale
 	// strict is for the study's own max_sd, which must hold with a margin. A limit that the search set itself is only a preference.
 	strict bool
+	leeway float64 // as in bayesopt.Constraint
 }
 
 // findUnderVarianceLimit is the strategy dual_response for a method that takes constraints as they come: a search for the
 // best mean under a limit on the variance. Without max_sd, a first search finds the least variance, which sets the limit.
 func (s *searcher) findUnderVarianceLimit() (finding, error) {
 	mean, variance := s.meanOf(&s.Procedure.Response), s.statisticOf(spec.LogVariance)
-	limit := &varianceCeiling{variance, s.MaxSD * s.MaxSD, true} // fitted as it is, so it has none of the bias of a logarithm
+	// Fitted as it is, the variance has none of the bias of a logarithm.
+	q := &subproblem{quantity: mean, limit: &varianceCeiling{quantity: variance, most: s.MaxSD * s.MaxSD, strict: true}}
 	var least finding
 	if math.IsNaN(s.MaxSD) {
 		variance.logged = true
-		budget, rules := s.budget, s.Study.Rules().Kriging
-		s.budget = s.RunsMade + max(int(rules.VarianceShare*float64(budget-s.RunsMade)), s.rows)
+		budget := s.budget
+		s.budget = s.RunsMade + max(int(s.Study.Rules().Kriging.VarianceShare*float64(budget-s.RunsMade)), s.rows)
 		var err error
 		least, err = s.find(&subproblem{quantity: variance})
 		if s.budget = budget; err != nil {
@@ -34,27 +37,68 @@ func (s *searcher) findUnderVarianceLimit() (finding, error) {
 		} else if least.stop.Rule == "significance" {
 			return s.findMeanAlone("no factor has a significant effect on it")
 		}
-		s.judgeFreedom(least.fit, s.allowsMore())
-		s.box = s.box.Scaled(1)
-		for j, half := range s.start.Half { // a variance with a level floor has let the region grow far too wide for the mean
-			s.box.Half[j] = math.Min(s.box.Half[j], half)
-		}
-		e := least.fit.estimate(least.x)
-		limit = &varianceCeiling{quantity: variance, most: e.Value + math.Max(2*portable.Log(1+s.SDAllowance), rules.LevelVariance+e.StdError)}
+		s.keepNear(least, q)
 	}
-	found, err := s.find(&subproblem{quantity: mean, limit: limit})
+	found, err := s.find(q)
 	if err != nil {
 		return found, err
 	}
 	if least.stop.Action == "give_up" && found.stop.Action != "give_up" {
 		found.stop = least.stop
 	}
-	found.mean, found.sd = predictAt(found.fit, found.x), sdOf(found.variance, found.x)
+	found.mean, found.sd, found.onePass = predictAt(found.fit, found.x), sdOf(found.variance, found.x), s.onePass()
 	if found.sd > s.MaxSD {
 		s.warnOfMaxSD(found.sd, "")
 	}
 	found.frontier = s.frontier(found, found.variance, mean)
 	return found, nil
+}
+
+// keepNear limits a search for the mean to the least log variance, or to as much more as the study allows. The level of a fit
+// is far less sure than its shape, so a limit on the level must be loose. The first fit's shape then holds the factors that move it.
+func (s *searcher) keepNear(least finding, q *subproblem) {
+	rules, v := &s.Study.Rules().Kriging, readilyMoved{fitted: least.fit}
+	for _, v.share = range rules.HoldingShares { // the search has shown that something moves the variance
+		if slices.Contains(s.activity(v, s.box).Moves, true) {
+			break
+		}
+	}
+	s.judgeFreedom(v, s.allowsMore())
+	activity, allowance := s.activity(v, s.box), 2*portable.Log(1+s.SDAllowance)
+	s.startMeanFrom(least.x, activity.Moves)
+	e := v.estimate(s.box.Center)
+	q.limit = &varianceCeiling{quantity: q.limit.quantity, most: e.Value + allowance}
+	if level := e.Value + rules.LevelVariance + e.StdError; level > q.limit.most {
+		q.limit.most, q.limit.leeway = level, rules.ConfidenceErrors
+		most := activity.At(least.x) + math.Max(rules.LevelVariance, allowance)
+		q.known = func(x, _ []float64) float64 { return activity.At(x) - most }
+	}
+}
+
+// startMeanFrom makes a first region for the mean. A factor that does not move the variance goes back to its range, since only
+// luck took it farther, and the fit is as lucky there. Nor may a level floor of the variance leave the region far too wide.
+func (s *searcher) startMeanFrom(least []float64, moves []bool) {
+	x, box := slices.Clone(least), s.box.Scaled(1)
+	for _, j := range s.quantitative {
+		center, half := s.start.Center[j], s.start.Half[j]
+		if box.Half[j] = math.Min(box.Half[j], half); !moves[j] {
+			x[j] = math.Max(center-half, math.Min(x[j], center+half))
+		}
+	}
+	if x, ok := s.space.Repair(x, box); ok {
+		box = box.At(x)
+	}
+	s.box = box
+}
+
+// readilyMoved is a fit of the variance whose differences count with a share of their errors.
+type readilyMoved struct {
+	fitted
+	share float64
+}
+
+func (r readilyMoved) differenceError(a, b []float64) float64 {
+	return r.share * r.fitted.differenceError(a, b)
 }
 
 // findUnderCompositeVariance searches for the best mean where a composite fit's variance is at most a ceiling, or level with its least.
@@ -78,7 +122,7 @@ func (s *searcher) findUnderCompositeVariance(from finding, q *subproblem, v var
 
 // constraint states the limit on one of the search's outputs.
 func (v *varianceCeiling) constraint(output int) bayesopt.Constraint {
-	c := bayesopt.Constraint{Soft: !v.strict, Excess: func(_, means []float64) float64 { return means[output] - v.most }}
+	c := bayesopt.Constraint{Soft: !v.strict, Leeway: v.leeway, Excess: func(_, means []float64) float64 { return means[output] - v.most }}
 	if v.strict {
 		c.MostMargin = v.most / 2
 	}

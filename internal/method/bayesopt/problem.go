@@ -27,6 +27,7 @@ type Function func(x, means []float64) float64
 type Constraint struct {
 	Excess     Function // at most 0 where it holds
 	Soft       bool     // a preference: the answer comes as near to it as it can, and is not in doubt for missing it
+	Leeway     float64  // standard errors by which a setting may break it, where noise alone could make every setting seem to
 	MostMargin float64  // the safety margin may not pass it, lest two bounds leave no room
 }
 

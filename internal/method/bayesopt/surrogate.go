@@ -164,8 +164,8 @@ func (f *surrogate) setMargins(p *point) {
 	for i, c := range f.Constraints {
 		f.margins[i] = math.Min(f.doubt(c.Excess, p, z), c.MostMargin)
 		f.slack[i] = f.Rules.ConstraintSlack * (math.Abs(f.margins[i]) + f.doubt(c.Excess, p, 1))
-		if c.Soft { // a preference that noise alone may break is no reason to go elsewhere
-			f.slack[i] += f.doubt(c.Excess, p, f.Rules.ConfidenceErrors)
+		if c.Leeway > 0 {
+			f.slack[i] += f.doubt(c.Excess, p, c.Leeway)
 		}
 		for _, mean := range p.means {
 			f.slack[i] += float64(leastStep * math.Abs(mean))

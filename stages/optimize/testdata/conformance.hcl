@@ -11,5 +11,5 @@ optimize "textbook" {
 optimize "robust" {
   response = "cost"
   strategy = "dual_response"
-  stop { max_runs = 60 }
+  stop { max_runs = 80 }
 }
