@@ -21,6 +21,7 @@ var studies = slices.Concat(
 	krigingStudies,
 	searchStudies,
 	constraintStudies,
+	robustStudies,
 	sequentialStudies,
 	toleranceStudies,
 	compareStudies,
