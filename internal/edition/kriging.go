@@ -121,6 +121,9 @@ type Kriging struct {
 	RestartErrors float64 // by which it must then lead the start
 	RestartSide   float64 // of its new region, in declared half-ranges
 
+	StrayReach  float64 // in declared half-ranges, beyond which a factor of the answer must show a gain
+	StrayErrors float64 // unless its local effect was once this plain; the best of many rounds often passes SignalErrors by luck
+
 	// Selection.
 	Finalists                   int
 	FinalistSpacing             float64
@@ -176,7 +179,7 @@ var kriging = Kriging{
 
 	DescentErrors: 1.5, PathRuns: 4, PathPerSide: 3, Refutations: 2, ProbeScales: 6,
 
-	RestartFrom: 0.35, RestartErrors: 1, RestartSide: 0.5,
+	RestartFrom: 0.35, RestartErrors: 1, RestartSide: 0.5, StrayReach: 3, StrayErrors: 10,
 
 	Finalists: 4, FinalistSpacing: 0.15, UntriedStep: 0.3, LuckErrors: 3, SelectionErrors: 2.5, AsNoisy: 0.5, FlatteredGain: 0.25,
 	ExtraSafety: 0.5, PastMargin: 0.5, VarianceSafety: 1.2, ChosenErrors: 1.4, ChanceErrors: 2.5,

@@ -39,6 +39,7 @@ type finding struct {
 	variance fitted      // under a limit on it
 	noRegion string      // why there are none, if that is known
 	basins   []Basin
+	strayed  []int    // factors that are far from their ranges, for no clear gain
 	bounds   []fitted // by response: the fits that the constraints read, and at the end those of other responses
 
 	// bindsWithin is how many standard errors from its bound a constraint is still at its margin; 0 if the method does not say.

@@ -134,7 +134,7 @@ func (l *trialLab) fraction() ([][]float64, error) {
 func (l *trialLab) finding(q *subproblem, a *bayesopt.Answer) finding {
 	l.box = a.Box
 	found := finding{x: a.Box.Center, stop: l.stopOf(q, a), fit: l.fitOf(0, a.Models), bounds: make([]fitted, len(l.bounded)),
-		region: a.Confidence, noRegion: a.Doubt}
+		region: a.Confidence, noRegion: a.Doubt, strayed: a.Strayed}
 	for output, quantity := range l.quantities {
 		if quantity.statistic == spec.Mean {
 			found.bounds[quantity.response.Index] = l.fitOf(output, a.Models)

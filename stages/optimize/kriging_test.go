@@ -345,6 +345,23 @@ func TestKrigingSeesAVarianceThatFallsToAFloor(t *testing.T) {
 	}
 }
 
+func TestAnIdleFactorThatStraysIsWarnedOf(t *testing.T) {
+	const strayed = "far outside the declared range"
+	far := 0
+	for seed := range int64(5) {
+		s := krige(t, twoFactors, "pow(factor.a - 8, 2) + normal(0, 1)", `streams = "independent"`, seed)
+		if math.Abs(s.best(1)) > 3 {
+			far++
+		}
+		if s.warned("took b "+strayed) != (math.Abs(s.best(1)) > 3) || s.warned("took a") {
+			t.Errorf("seed %d: best is %v, with the warnings %q", seed, s.Best, s.record.Warnings)
+		}
+	}
+	if far == 0 {
+		t.Error("b never strayed, so nothing was tested")
+	}
+}
+
 func TestEveryResponseGetsAStoredModel(t *testing.T) {
 	s := mustSearch(t, secondEdition+bounded("a b", 0, 4)+`
 simulator "formula" {

@@ -3,6 +3,8 @@ package optimize
 import (
 	"math"
 
+	"github.com/studyrun/studyrun/internal/base/lists"
+	"github.com/studyrun/studyrun/internal/base/prose"
 	"github.com/studyrun/studyrun/internal/method/robust"
 	"github.com/studyrun/studyrun/internal/result"
 	"github.com/studyrun/studyrun/internal/spec"
@@ -95,6 +97,11 @@ func (s *searcher) report(f finding) *Result {
 	r.IndependentRuns = s.independentRuns()
 	if f.stop.Action == "give_up" {
 		s.Warn("%s", f.stop.Reason)
+	}
+	if f.strayed != nil {
+		names := lists.Each(f.strayed, func(j int) string { return s.space.Factors[j].Name })
+		s.Warn("The search took %s far outside the declared range, but the runs do not show that this is better than the start, "+
+			"and luck can carry a factor with no effect that far. Give it a min and a max, or hold it.", prose.List(names, "and"))
 	}
 	response := s.Procedure.Response
 	tolerance := bindingErrors*procedure.OrZero(f.mean.StdError) + negligibleError*math.Max(math.Abs(response.Target), procedure.OrZero(f.sd)) + roundingError

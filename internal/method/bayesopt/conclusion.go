@@ -40,7 +40,32 @@ func (s *searcher) conclude(winner *finalist, finalists []*finalist) *Answer {
 	s.lab.Stand(a.Position)
 	a.Others, a.Unsearched = s.otherBasins(t), s.unsearchedLevels(t.best.x)
 	a.Confidence, a.Doubt = s.confidence(t, a)
+	a.Strayed = s.strayed(t.best.x)
 	return a
+}
+
+// strayed lists the factors that are far from their ranges, towards no bound, with no effect that the local or the global models show.
+// A search must follow faint slopes, since a weak factor may have its optimum far away, so luck can carry an idle one as far.
+func (s *searcher) strayed(x []float64) (factors []int) {
+	g := s.fitGlobal(false)
+	best := g.at(x)
+	here := g.rateMeans(x, best.means)
+	for _, j := range s.quantitative {
+		if s.signal[j] > s.Rules.StrayErrors || !s.escapesAlong(x, j, s.Rules.StrayReach) {
+			continue
+		}
+		home := slices.Clone(x)
+		home[j] = s.Start.Center[j]
+		if allowed, ok := s.Allowed(home, s.Start.Half); !ok || !slices.Equal(allowed, home) || s.barred(home, g.box) {
+			continue
+		}
+		p := g.at(home)
+		weights, _ := g.linearise(s.Cost, p)
+		if r := g.rateMeans(home, p.means); r.excess <= here.excess && r.cost-here.cost <= float64(s.Rules.FlatErrors*g.differenceError(weights, p, best)) {
+			factors = append(factors, j)
+		}
+	}
+	return factors
 }
 
 // gainAcrossEdge is what the models promise at their optimum, if runs near it have failed. The edge of those is known only

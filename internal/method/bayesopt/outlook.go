@@ -222,7 +222,7 @@ func (o *outlook) faces(j int) (settings [][]float64) {
 	return settings
 }
 
-// measureRises also notes whether any of them is beyond doubt.
+// measureRises also notes how far each stands out from its doubt.
 func (o *outlook) measureRises() {
 	here := o.merit(o.best.x, o.best.means)
 	o.relief = 0
@@ -233,7 +233,9 @@ func (o *outlook) measureRises() {
 			o.rises[j] = math.Max(o.rises[j], change+sd)
 			o.changes[j] = math.Max(o.changes[j], change)
 			o.relief = math.Max(o.relief, math.Abs(orZero(o.Cost(p.x, p.means)-o.cost)))
-			o.signal[j] = o.signal[j] || change > o.Rules.SignalErrors*sd
+			if change > o.signal[j]*sd {
+				o.signal[j] = change / (sd + tiny)
+			}
 		}
 	}
 }

@@ -140,6 +140,7 @@ type Answer struct {
 	Confidence [][]float64
 	Doubt      string
 	Others     []Basin // those that were searched come first
+	Strayed    []int   // factors that are far from their ranges, for no clear gain
 	Unsearched []Level // that may have a better optimum of their own
 }
 

@@ -36,8 +36,8 @@ type searcher struct {
 	stop     Stop
 	halted   bool // by stop, before the budget is spent
 
-	origin float64 // the cost where the search began; NaN until it is known
-	signal []bool  // by factor: whether its effect has stood out from the noise
+	origin float64   // the cost where the search began; NaN until it is known
+	signal []float64 // by factor: the most standard errors by which its effect has stood out
 }
 
 // Search finds the best setting. Earlier observations count for nothing in the budget.
@@ -68,7 +68,7 @@ func Search(p Problem, lab Lab, earlier []Observation) (*Answer, error) {
 
 func newSearcher(p Problem, lab Lab, earlier []Observation) *searcher {
 	s := &searcher{Problem: p, lab: lab, random: rand.New(rand.NewPCG(p.Seed, 0)), observations: slices.Clone(earlier),
-		shared: p.Streams != Independent, origin: math.NaN(), signal: make([]bool, len(p.Factors)), space: search.Space{Limits: p.Limits}}
+		shared: p.Streams != Independent, origin: math.NaN(), signal: make([]float64, len(p.Factors)), space: search.Space{Limits: p.Limits}}
 	for j, f := range p.Factors {
 		s.space.Factors = append(s.space.Factors, &spec.Variable{Min: f.Min, Max: f.Max, Levels: make([]string, f.Levels)})
 		if f.Levels == 0 {

@@ -215,12 +215,12 @@ func (s *searcher) judgeEscape(t *trustRegion) {
 
 // escapes reports whether a setting is farther than some half-ranges towards a side with no bound.
 func (s *searcher) escapes(x []float64, far float64) bool {
-	for j, u := range s.Start.Code(x) {
-		if u > far && math.IsInf(s.Factors[j].Max, 1) || u < -far && math.IsInf(s.Factors[j].Min, -1) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(s.quantitative, func(j int) bool { return s.escapesAlong(x, j, far) })
+}
+
+func (s *searcher) escapesAlong(x []float64, j int, far float64) bool {
+	u := s.Start.Code(x)[j]
+	return u > far && math.IsInf(s.Factors[j].Max, 1) || u < -far && math.IsInf(s.Factors[j].Min, -1)
 }
 
 // refine is one round of the second-order stage: the batch that says most about where the optimum lies, and a new fit.
@@ -322,7 +322,7 @@ func (t *trustRegion) miss(batch []*point, made []Observation) float64 {
 // span a valley from plain to plain, and a fit would smooth it away. Only a factor whose effect stays hidden gets more room.
 func (t *trustRegion) widest(j int) float64 {
 	f, times := t.Factors[j], t.Rules.WidestSide
-	if !t.signal[j] && t.made >= t.share(t.Rules.WideningFrom) {
+	if t.signal[j] <= t.Rules.SignalErrors && t.made >= t.share(t.Rules.WideningFrom) {
 		times = t.Rules.WidestWithoutSignal
 	}
 	return math.Min((f.Max-f.Min)/2, math.Max(times*t.Start.Half[j], t.Rules.SidePerWay*math.Abs(t.box.Center[j]-t.Start.Center[j])))
