@@ -103,6 +103,12 @@ func (r *running) takeFilledRows(ctx context.Context) (err error) {
 	return nil
 }
 
+// validating reports that a procedure is in its validation, or in a further stage of that kind.
+func validating(p *result.Pending) bool {
+	kind, _, _ := strings.Cut(p.Stage, ".")
+	return kind == stages.ValidationStage
+}
+
 // obstacles is an error if some procedure that is to finish would still need more than its validation.
 func (r *running) obstacles(pending result.Named[*result.Pending], cuts []artifacts.Cut) error {
 	var lines, ready []string
@@ -110,7 +116,7 @@ func (r *running) obstacles(pending result.Named[*result.Pending], cuts []artifa
 	for _, e := range pending {
 		p, isSearch := e.Value, slices.Contains(searches, e.Name)
 		switch {
-		case p.Stage == stages.ValidationStage, p.MostRuns == 0, !r.Finish && !slices.Contains(r.FinishOnly, e.Name):
+		case validating(p), p.MostRuns == 0, !r.Finish && !slices.Contains(r.FinishOnly, e.Name):
 		case len(p.WaitsFor) > 0:
 			lines = append(lines, fmt.Sprintf("%s cannot begin before %s has finished, and then takes up to %s.", e.Name, prose.List(p.WaitsFor, "and"), prose.Count(p.MostRuns, "run")))
 		case p.Lacking == 0:
@@ -126,7 +132,7 @@ func (r *running) obstacles(pending result.Named[*result.Pending], cuts []artifa
 		return nil
 	}
 	for _, c := range cuts {
-		if p, unfinished := pending.Get(c.Procedure); !unfinished || p.Stage == stages.ValidationStage {
+		if p, unfinished := pending.Get(c.Procedure); !unfinished || validating(p) {
 			ready = append(ready, c.Procedure)
 		}
 	}

@@ -118,3 +118,22 @@ func TestFinishingTriesNoFailedRunAgain(t *testing.T) {
 		must(t, err)
 	}
 }
+
+func TestFinishingGoesOnFromAValidationsSecondStage(t *testing.T) {
+	robust := edit(withSimulator(lowest, `simulator "manual" {}`), "seed = 5", "edition = 2", "stop {", "strategy = \"signal_to_noise\"\nstop {", "= 40", "= 80")
+	study, out := load(t, robust+`noise "z" { distribution = normal(0, 1) }`), t.TempDir()
+	sheet := pending(t, study, out)
+	for range 2 { // the search's first batch, and its validation
+		sheet.fill(1, len(sheet.rows)).save(',')
+		_, err := Run(t.Context(), study, Options{Out: out, Finish: true})
+		wantError(t, err, 4)
+		sheet = openSheet(t, out)
+	}
+	waiting, err := OpenLatest(t.Context(), out)
+	must(t, err)
+	if stage := waiting.Unfinished.Procedures[0].Value.Stage; stage != "validation.2" {
+		t.Fatalf("it waits in %s", stage)
+	}
+	sheet.fill(1, len(sheet.rows)).save(',')
+	run(t, study, Options{Out: out, Finish: true})
+}

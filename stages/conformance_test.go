@@ -117,7 +117,10 @@ func keepsToItsPlan(t *testing.T, plan *planner.Plan, results *engine.Results) {
 		planned, runs, kindOf := plan.Procedures[i], 0, map[string]string{}
 		for _, s := range ran.Stages {
 			runs, kindOf[s.Name] = runs+s.Runs, s.Kind
-			at := slices.IndexFunc(planned.Stages, func(p planner.Stage) bool { return p.Kind == s.Kind })
+			at := slices.IndexFunc(planned.Stages, func(p planner.Stage) bool { return p.ID == ran.Address+"."+s.Name })
+			if at < 0 { // a later turn of a loop
+				at = slices.IndexFunc(planned.Stages, func(p planner.Stage) bool { return p.Kind == s.Kind })
+			}
 			if at < 0 {
 				t.Fatalf("%s ran the unplanned stage %s", ran.Address, s.Name)
 			}

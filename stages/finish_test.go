@@ -106,7 +106,11 @@ func TestEverySearchConcludesWhereverItIsCut(t *testing.T) {
 				if r, ok := record.Result.(*engine.Calibrate); ok && (r.Fits != "undecided" || r.BestLow[0].Value.Number.Known()) {
 					t.Errorf("cut at %d runs, it gives a verdict or an interval: %s", runs, text)
 				}
-				if !slices.Equal(runner.paidFor, []string{stages.ValidationStage}) {
+				paid := []string{stages.ValidationStage}
+				if r, ok := record.Result.(*engine.Optimize); ok && strings.HasPrefix(name, "kriging") && r.Strategy != "mean" {
+					paid = append(paid, stages.ValidationStage+".2")
+				}
+				if !slices.Equal(runner.paidFor, paid) {
 					t.Errorf("cut at %d runs, it went on to run %v", runs, runner.paidFor)
 				}
 			}

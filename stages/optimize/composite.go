@@ -196,7 +196,7 @@ func (s *searcher) replanned(strategy string, find func() (finding, error)) (fin
 	optimize.Strategy = strategy
 	plan.Optimize = &optimize
 	if strategy == spec.MeanStrategy {
-		plan.outer, plan.rows, plan.validations = nil, 1, whole.validationRuns()
+		plan.outer, plan.rows, plan.centerRows, plan.validations = nil, 1, 0, whole.validationRuns()
 		s.atMeanFrom = len(s.trials)
 	}
 	first, err := defaultFirstOrder(s.Task, &plan, s.factors)

@@ -36,8 +36,11 @@ func (Kind) Outline(t procedure.Task) (procedure.Outline, error) {
 			procedure.Step{Kind: "frontier", Optional: true, Detail: "mean against sd", After: procedure.KindsOf("dispersion", "central_composite", "selection")})
 	}
 	if p.validationRuns() > 0 {
-		o.Steps = append(o.Steps, procedure.Step{Kind: "validation", Runs: p.validationRuns(), After: procedure.KindsOf("central_composite", "best_so_far", "selection", "frontier"),
+		o.Steps = append(o.Steps, procedure.Step{Kind: "validation", Runs: p.validations * p.rows, After: procedure.KindsOf("central_composite", "best_so_far", "selection", "frontier"),
 			Detail: fmt.Sprintf("%d fresh replicates at the best point", p.validations)})
+	}
+	if p.validations*p.centerRows > 0 {
+		o.Steps = append(o.Steps, procedure.Step{Kind: "validation", Runs: p.validations, Optional: true, Detail: "as many with the noise at its mean, to test for curvature"})
 	}
 	return o, nil
 }

@@ -26,11 +26,12 @@ type searchPlan struct {
 	start        search.Box
 	feasible     []float64 // a setting that keeps the constraints on the factors
 
-	first     *spec.Design // first order, or the composite strategy's array
-	firstSize int
-	outer     *procedure.Layout // nil where a point's runs are plain replicates
-	rows      int               // runs of each point
-	included  procedure.Included
+	first      *spec.Design // first order, or the composite strategy's array
+	firstSize  int
+	outer      *procedure.Layout // nil where a point's runs are plain replicates
+	rows       int               // runs of each point
+	centerRows int               // 1 if each replicate of validation also has a run with the noise at its mean
+	included   procedure.Included
 
 	maxRuns, pilotPoints, pilotReplicates, validations int
 	warnings                                           []string
@@ -41,7 +42,7 @@ func (p *searchPlan) dual() bool {
 }
 
 func (p *searchPlan) pilotRuns() int      { return p.pilotPoints * p.pilotReplicates }
-func (p *searchPlan) validationRuns() int { return p.validations * p.rows }
+func (p *searchPlan) validationRuns() int { return p.validations * (p.rows + p.centerRows) }
 
 func (p *searchPlan) firstRuns() int {
 	if p.Strategy == spec.CompositeStrategy {
@@ -115,6 +116,9 @@ func planOuter(t procedure.Task, p *searchPlan) error {
 		return err
 	}
 	p.outer, p.rows = &l, len(l.Settings)
+	if p.tuning.modelsNoise && p.Strategy != spec.MeanStrategy && twoLevelOuter(t, p.outer) {
+		p.centerRows = 1
+	}
 	if p.rows < 2 && p.dual() {
 		return fault.Inputf("The outer design has one run, which cannot show a variance. Give it two or more.")
 	}
@@ -240,7 +244,7 @@ func planBudget(t procedure.Task, p *searchPlan) error {
 
 func (p *searchPlan) shrinkToFit() {
 	if p.MaxRuns > 0 && p.Validate < 0 {
-		p.validations = min(p.validations, max(p.maxRuns/7/p.rows, 2))
+		p.validations = min(p.validations, max(p.maxRuns/7/(p.rows+p.centerRows), 2))
 	}
 	if share := p.maxRuns / 7; p.MaxRuns > 0 && p.Pilot < 0 && p.pilotRuns() > share {
 		p.pilotReplicates = share / p.pilotPoints
@@ -252,7 +256,7 @@ func (p *searchPlan) shrinkToFit() {
 	if p.pilotRuns()+p.validationRuns() > spare {
 		p.pilotPoints = 2
 	}
-	p.validations = min(p.validations, spare/p.rows)
+	p.validations = min(p.validations, spare/(p.rows+p.centerRows))
 	if p.validations < min(validations, 2) {
 		p.validations = 0
 	}

@@ -129,5 +129,8 @@ func (s *searcher) confirm(f finding, r *Result) (err error) {
 	r.Constraints, r.Responses = s.checkConstraints(f, o), s.everyResponse(f, o)
 	s.judgeValidation(f, r, o)
 	s.warnOfLimits(f, r, o)
+	if s.centerRows > 0 && r.Validation != nil {
+		return s.checkCurvedNoise(f, o)
+	}
 	return nil
 }
