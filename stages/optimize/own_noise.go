@@ -48,7 +48,7 @@ func (s *searcher) probeOwnNoise() (noisy bool, err error) {
 	own, least := robust.OwnVariance(runs, s.rows), s.Study.Rules().Kriging.LeastOwnShare
 	share := procedure.OrZero(own / variance)
 	if noisy = !(own <= least*variance); !noisy {
-		st.Decide(procedure.Decided("one_pass", "repeats_agree", share, least, "Repeats of the outer design agree, so each setting runs it once."))
+		st.Decide(procedure.Decided("one_pass", "repeats_agree", share, least, "Repeats of the outer design differ too little to matter, so each setting runs it once."))
 		return false, nil
 	}
 	st.Decide(procedure.Decided("two_passes", "own_noise", share, least, fmt.Sprintf(
