@@ -74,7 +74,10 @@ func load(dir, pattern string) (suites []suite, err error) {
 	for _, f := range families {
 		suites = append(suites, suite{"random/" + f.name, f.problem})
 	}
-	return slices.DeleteFunc(suites, func(s suite) bool { return !wanted.MatchString(s.name) }), nil
+	if suites = slices.DeleteFunc(suites, func(s suite) bool { return !wanted.MatchString(s.name) }); len(suites) == 0 {
+		return nil, fmt.Errorf("no problem matches %q; those of -dir are named FOLDER/NAME, for DIR/FOLDER/NAME.hcl", pattern)
+	}
+	return suites, nil
 }
 
 func (s suite) attempts(first int64, seeds int, attributes ...string) ([]attempt, error) {
