@@ -44,6 +44,9 @@ func check(t *testing.T, c suite.Case) {
 	if _, err := exec.LookPath("python3"); err != nil && bytes.Contains(source, []byte(`"python3"`)) {
 		t.Skip("the simulator needs python3, so the golden was only replayed")
 	}
+	if testing.Short() && c.Name == "inventory_robust" {
+		t.Skip("its runs take minutes under emulation, and the study inventory checks the same model, so the golden was only replayed")
+	}
 	study, err := engine.Load(c.Study, engine.LoadOptions{})
 	if err != nil {
 		t.Fatal(err)
