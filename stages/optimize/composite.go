@@ -20,9 +20,6 @@ func (s *searcher) findComposite() (finding, error) {
 		return finding{}, err
 	}
 	if stop.Action == "cross" {
-		if stop.Rule == "curved_noise_effect" {
-			s.Warn("The noise's effect is not linear in the factors, as a composite model needs. The search went on as dual_response does.")
-		}
 		return s.replanned(spec.DualResponseStrategy, s.findDualResponse)
 	} else if stop.Rule == "significance" && s.runsLeft() < s.firstSize {
 		stop = s.outOfRuns()
@@ -45,7 +42,7 @@ func (s *searcher) findComposite() (finding, error) {
 	ceiling := s.ceiling(sdOf(v, leastVariance))
 	allowed, objective := s.varianceLimit(v, s.space, s.space, ceiling), mean.aimOn(c.Transform).Objective(c.at)
 	found := finding{x: leastVariance, stop: stop, fit: c.designFit, bounds: make([]fitted, len(s.bounded))}
-	if free := s.judgeFreedom(v, ceiling > sdOf(v, leastVariance)); free || s.hasResponseConstraints() {
+	if free := s.judgeFreedom(s.activity(v, s.box), ceiling > sdOf(v, leastVariance)); free || s.hasResponseConstraints() {
 		found.x, _ = allowed.Best(objective, region.Scaled(extrapolation))
 		if region.Reach(found.x) > 1 || c.LackOfFit.P < s.Significance || s.hasResponseConstraints() {
 			found.x, _ = allowed.Best(objective, region)
@@ -98,6 +95,7 @@ func (s *searcher) followVariance() (c *compositeFit, stop procedure.Decision, e
 		case contradiction != "" && s.canCross():
 			d = procedure.Decided("cross", "curved_noise_effect", p, s.Significance/2, contradiction+", so a crossed array takes over from the steadiest region.")
 			st.Decide(d)
+			s.Warn("The noise's effect is not linear in the factors, as a composite model needs. The search went on as dual_response does.")
 			s.box = s.space.Inside(s.start.At(trail.leastVariance))
 			s.regions = min(s.regions, s.MaxRegions/2)
 			return c, d, nil

@@ -6,7 +6,6 @@ import (
 
 	"github.com/studyrun/studyrun/internal/method/robust"
 	"github.com/studyrun/studyrun/internal/spec"
-	"github.com/studyrun/studyrun/internal/stats/regression"
 	"github.com/studyrun/studyrun/stages/internal/procedure"
 )
 
@@ -42,20 +41,13 @@ func (s *searcher) checkCurvedNoise(f finding, validation procedure.Observations
 		overDesign, _ := robust.Moments(validation.Y[i*s.rows : (i+1)*s.rows])
 		differences = append(differences, overDesign-atMean)
 	}
-	differences = robust.Present(differences)
-	curvature, variance := robust.Moments(differences)
-	n, sd := float64(len(differences)), math.Hypot(f.sd, math.Sqrt2*curvature)
-	significant := variance == 0 || regression.Estimate{Value: curvature, StdError: math.Sqrt(variance / n), DF: n - 1}.P() < curvedNoiseLevel
-	if significant && sd > (1+negligibleSDShare)*f.sd+roundingError*math.Abs(f.mean.Value) {
+	curvature := robust.MeanOf(differences).Symmetric()
+	sd := math.Hypot(f.sd, math.Sqrt2*curvature.Value)
+	if curvature.P() < curvedNoiseLevel && sd > (1+negligibleSDShare)*f.sd+roundingError*math.Abs(f.mean.Value) {
 		s.Warn("At best, %s is curved in the noise, which an outer design of two levels cannot see: it is %s with the noise at its mean, and %s over the design. "+
 			`Its sd may be about %s and not %s, and other settings may be steadier. With noise = "sample" and no outer design, "dual_response" and "signal_to_noise" see it all.`,
-			s.Procedure.Response.Name, procedure.SpellFigure(meanOfPresent(o.Y), 4), procedure.SpellFigure(meanOfPresent(validation.Y), 4),
+			s.Procedure.Response.Name, procedure.SpellFigure(robust.MeanOf(o.Y).Value, 4), procedure.SpellFigure(robust.MeanOf(validation.Y).Value, 4),
 			procedure.SpellFigure(sd, 2), procedure.SpellFigure(f.sd, 2))
 	}
 	return nil
-}
-
-func meanOfPresent(values []float64) float64 {
-	mean, _ := robust.Moments(robust.Present(values))
-	return mean
 }

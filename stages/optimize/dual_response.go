@@ -75,7 +75,7 @@ func (s *searcher) findDualResponse() (finding, error) {
 		return math.Max(leastWeight, math.Min(1, procedure.OrOne(ratio*ratio)))
 	}
 	found := leastVariance
-	if s.judgeFreedom(v, ceiling > least) {
+	if s.judgeFreedom(s.activity(v, s.box), ceiling > least) {
 		q := &subproblem{quantity: mean, signal: true, narrow: func(strict, space search.Space) (search.Space, error) {
 			f, err := s.fitLocal(variance)
 			if err == nil {
@@ -177,8 +177,7 @@ func (s *searcher) atLeastFirst(box search.Box) search.Box {
 }
 
 // judgeFreedom stores which factors move the variance, and reports whether anything is left to choose for the mean.
-func (s *searcher) judgeFreedom(v varianceModel, allowance bool) bool {
-	activity := s.activity(v, s.box)
+func (s *searcher) judgeFreedom(activity *search.Activity, allowance bool) bool {
 	st := s.Begin("dispersion")
 	s.dispersive = activity.Moves
 	names, inert := make([]string, len(s.factors)), []string{}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/studyrun/studyrun/internal/method/bayesopt"
+	"github.com/studyrun/studyrun/internal/method/search"
 	"github.com/studyrun/studyrun/internal/numeric/portable"
 	"github.com/studyrun/studyrun/internal/spec"
 	"github.com/studyrun/studyrun/stages/internal/procedure"
@@ -57,16 +58,16 @@ func (s *searcher) findUnderVarianceLimit() (finding, error) {
 // keepNear limits a search for the mean to the least log variance, or to as much more as the study allows. The level of a fit
 // is far less sure than its shape, so a limit on the level must be loose. The first fit's shape then holds the factors that move it.
 func (s *searcher) keepNear(least finding, q *subproblem) {
-	rules, v := &s.Study.Rules().Kriging, readilyMoved{fitted: least.fit}
-	for _, v.share = range rules.HoldingShares { // the search has shown that something moves the variance
-		if slices.Contains(s.activity(v, s.box).Moves, true) {
+	rules, allowance := &s.Study.Rules().Kriging, 2*portable.Log(1+s.SDAllowance)
+	var activity *search.Activity
+	for _, share := range rules.HoldingShares { // the search has shown that something moves the variance
+		if activity = s.activity(readilyMoved{least.fit, share}, s.box); slices.Contains(activity.Moves, true) {
 			break
 		}
 	}
-	s.judgeFreedom(v, s.allowsMore())
-	activity, allowance := s.activity(v, s.box), 2*portable.Log(1+s.SDAllowance)
+	s.judgeFreedom(activity, s.allowsMore())
 	s.startMeanFrom(least.x, activity.Moves)
-	e := v.estimate(s.box.Center)
+	e := least.fit.estimate(s.box.Center)
 	q.limit = &varianceCeiling{quantity: q.limit.quantity, most: e.Value + allowance}
 	if level := e.Value + rules.LevelVariance + e.StdError; level > q.limit.most {
 		q.limit.most, q.limit.leeway = level, rules.ConfidenceErrors
@@ -75,8 +76,9 @@ func (s *searcher) keepNear(least finding, q *subproblem) {
 	}
 }
 
-// startMeanFrom makes a first region for the mean. A factor that does not move the variance goes back to its range, since only
-// luck took it farther, and the fit is as lucky there. Nor may a level floor of the variance leave the region far too wide.
+// startMeanFrom makes a first region for the mean. A factor that does not move the variance near its least goes back to its range,
+// since the fit is too low wherever luck took it. That also recalls one that had to go far to reach a level floor, and then
+// only the limit on the variance keeps the mean away from the start. Nor may such a floor leave the region far too wide.
 func (s *searcher) startMeanFrom(least []float64, moves []bool) {
 	x, box := slices.Clone(least), s.box.Scaled(1)
 	for _, j := range s.quantitative {

@@ -23,7 +23,7 @@ func (s *searcher) conclude(winner *finalist, finalists []*finalist) *Answer {
 	switch {
 	case !a.Assured && s.seemsInfeasible(t):
 		a.Stop = Infeasible
-	case s.escapes(t.best.x, math.Sqrt(boundless)) && s.stop != Converged && t.box.Reach(t.minimize(t.box)) > s.Rules.EdgeReach:
+	case s.escaped(t.best.x, math.Sqrt(boundless)) != nil && s.stop != Converged && t.box.Reach(t.minimize(t.box)) > s.Rules.EdgeReach:
 		a.Stop = Unbounded
 	case a.Assured && len(s.Constraints) == 0 && s.flat(t):
 		a.Stop = Flat
@@ -50,8 +50,8 @@ func (s *searcher) strayed(x []float64) (factors []int) {
 	g := s.fitGlobal(false)
 	best := g.at(x)
 	here := g.rateMeans(x, best.means)
-	for _, j := range s.quantitative {
-		if s.signal[j] > s.Rules.StrayErrors || !s.escapesAlong(x, j, s.Rules.StrayReach) {
+	for _, j := range s.escaped(x, s.Rules.StrayReach) {
+		if s.signal[j] > s.Rules.StrayErrors {
 			continue
 		}
 		home := slices.Clone(x)

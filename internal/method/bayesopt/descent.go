@@ -88,7 +88,7 @@ func (s *searcher) descend(t *trustRegion) error {
 		return s.Allowed(t.box.Decode(linalg.Scaled(direction, distance)), t.box.Half)
 	}
 	reached, best := 0.0, t.box.Center
-	for going := true; going && s.room() > 1 && !s.escapes(best, boundless); {
+	for going := true; going && s.room() > 1 && s.escaped(best, boundless) == nil; {
 		count, replicates := s.shape(s.Rules.PathRuns, min(t.outlook.replicates, s.mostReplicates()))
 		growth := portable.Pow(2, float64(s.Rules.PathRuns-1)/float64(max(count, s.Rules.PathRuns)-1))
 		distances, settings := []float64{reached}, [][]float64{best}

@@ -206,21 +206,21 @@ const boundless = 1e6
 
 func (s *searcher) judgeEscape(t *trustRegion) {
 	switch {
-	case s.escapes(t.box.Center, boundless):
+	case s.escaped(t.box.Center, boundless) != nil:
 		s.stop, s.halted = Unbounded, true
 	case s.regions > s.MaxRegions:
 		s.stop, s.halted, s.regions = OutOfRegions, true, s.MaxRegions
 	}
 }
 
-// escapes reports whether a setting is farther than some half-ranges towards a side with no bound.
-func (s *searcher) escapes(x []float64, far float64) bool {
-	return slices.ContainsFunc(s.quantitative, func(j int) bool { return s.escapesAlong(x, j, far) })
-}
-
-func (s *searcher) escapesAlong(x []float64, j int, far float64) bool {
-	u := s.Start.Code(x)[j]
-	return u > far && math.IsInf(s.Factors[j].Max, 1) || u < -far && math.IsInf(s.Factors[j].Min, -1)
+// escaped lists the factors that are farther than some half-ranges towards a side with no bound.
+func (s *searcher) escaped(x []float64, far float64) (factors []int) {
+	for j, u := range s.Start.Code(x) {
+		if u > far && math.IsInf(s.Factors[j].Max, 1) || u < -far && math.IsInf(s.Factors[j].Min, -1) {
+			factors = append(factors, j)
+		}
+	}
+	return factors
 }
 
 // refine is one round of the second-order stage: the batch that says most about where the optimum lies, and a new fit.
